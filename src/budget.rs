@@ -1,0 +1,46 @@
+//! The time that a file may take. Every loop of unbounded length spends from a budget.
+
+use std::cell::Cell;
+use std::time::{Duration, Instant};
+
+use crate::stop::{Result, Stop};
+
+#[derive(Debug)]
+pub struct Budget {
+    deadline: Option<Instant>,
+    steps: Cell<usize>,
+}
+
+impl Budget {
+    pub fn new(time: Duration) -> Budget {
+        Budget { deadline: Instant::now().checked_add(time), steps: Cell::new(usize::MAX) }
+    }
+
+    #[cfg(test)]
+    pub fn unlimited() -> Budget {
+        Budget::new(Duration::MAX)
+    }
+
+    /// A budget for optional work. It counts steps, so that the work ends alike on every machine.
+    pub fn with_steps(&self, steps: usize) -> Budget {
+        Budget { deadline: self.deadline, steps: Cell::new(steps) }
+    }
+
+    /// One second more, so that a fault found at the deadline can still be confirmed and printed.
+    pub fn with_grace(&self) -> Budget {
+        let deadline = self.deadline.and_then(|end| end.checked_add(Duration::from_secs(1)));
+        Budget { deadline, steps: Cell::new(usize::MAX) }
+    }
+
+    pub fn tick(&self) -> Result<()> {
+        self.spend(1)
+    }
+
+    pub fn spend(&self, steps: usize) -> Result<()> {
+        self.steps.set(self.steps.get().saturating_sub(steps));
+        if self.steps.get() == 0 || self.deadline.is_some_and(|end| Instant::now() >= end) {
+            return Err(Stop::OutOfBudget);
+        }
+        Ok(())
+    }
+}

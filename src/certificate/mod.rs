@@ -1,0 +1,66 @@
+//! From the syntax tree to a complete certificate: names resolved, kinds checked, clauses matched
+//! to entries. Nothing is evaluated here. Uses `syntax`.
+
+mod alphabet;
+mod builtin;
+mod call;
+mod claim;
+mod clause;
+mod outline;
+mod read;
+mod resolve;
+mod scope;
+mod shape;
+mod table;
+mod term;
+
+pub use alphabet::{Alphabet, Axes};
+pub use claim::{Assertion, CapacityBound, Claim, Side};
+pub use read::{Additions, read, read_constant};
+pub use scope::{Definition, Meaning};
+pub use shape::{GraphKind, Shape};
+pub use table::{Entry, Table};
+pub use term::{Function, Node, Term};
+
+use std::collections::BTreeMap;
+
+use crate::stop::{Result, Span, Stop};
+use crate::syntax::tree::{Bellman, TableName};
+
+#[derive(Debug)]
+pub struct Certificate {
+    pub title: Option<String>,
+    pub cites: Vec<String>,
+    /// What follows `use`, as written.
+    pub builtin: Option<String>,
+    pub shape: Shape,
+    /// In the file's order, so each refers only to earlier ones.
+    pub definitions: Vec<Definition>,
+    pub assumptions: Vec<Term>,
+    pub tables: BTreeMap<TableName, Table>,
+    /// The index of `rho` among the definitions. A file with a lower bound alone has none.
+    pub rho: Option<usize>,
+    /// `h` and `policy` of a program on beliefs. A finite program has them as tables.
+    pub h: Option<Term>,
+    pub policy: Option<Term>,
+    /// The conditions of every `domain` statement, joined by `and`.
+    pub domain: Option<Term>,
+    pub bellman: Bellman,
+    pub claims: Vec<Claim>,
+    /// The end of the file, where a missing statement is reported.
+    pub end: Span,
+}
+
+impl Certificate {
+    pub fn table(&self, name: TableName) -> Result<&Table> {
+        self.tables.get(&name).ok_or_else(|| self.lacks(name.keyword()))
+    }
+
+    pub fn lacks(&self, keyword: &str) -> Stop {
+        Stop::invalid(self.end, format!("the certificate has no `{keyword}`"))
+    }
+
+    pub fn has_policy(&self) -> bool {
+        self.policy.is_some() || self.tables.contains_key(&TableName::Policy)
+    }
+}

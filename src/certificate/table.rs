@@ -1,0 +1,142 @@
+//! A table as its clauses, with the clause that gives each entry.
+
+use super::{Axes, Term};
+use crate::budget::Budget;
+use crate::limits::TABLE_ENTRIES;
+use crate::stop::{Result, Span, Stop};
+use crate::syntax::tree::{Label, TableName};
+
+#[derive(Debug)]
+pub struct Table {
+    pub name: TableName,
+    pub axes: Axes,
+    clauses: Vec<Clause>,
+    /// For each entry, the first clause that matches it.
+    owners: Vec<Option<u32>>,
+    /// The first head.
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub struct Clause {
+    /// For each axis, the position of the label that the head fixes there.
+    pub fixed: Vec<Option<usize>>,
+    /// The axis of each variable.
+    pub variables: Vec<usize>,
+    pub body: Body,
+    pub head: Span,
+}
+
+#[derive(Debug)]
+pub enum Body {
+    Value(Term),
+    Row(Row),
+    /// A whole conditional table.
+    Rows(Vec<Row>),
+    /// Any other whole table.
+    Values(Vec<Term>),
+}
+
+#[derive(Debug)]
+pub struct Row {
+    pub terms: Vec<Term>,
+    pub normalize: bool,
+    pub span: Span,
+}
+
+/// How one entry is computed.
+pub struct Entry<'a> {
+    pub term: &'a Term,
+    /// The values of the clause's variables.
+    pub locals: Vec<Label>,
+    /// The row that the term is written in, if any.
+    pub row: Option<&'a Row>,
+}
+
+impl Table {
+    pub fn new(name: TableName, axes: Axes, span: Span) -> Result<Table> {
+        if axes.size() > TABLE_ENTRIES {
+            return Err(Stop::invalid(span, format!("this table is past the limit of {TABLE_ENTRIES} entries")));
+        }
+        Ok(Table { name, owners: vec![None; axes.size()], axes, clauses: Vec::new(), span })
+    }
+
+    /// Gives the clause every matching entry that no earlier clause has.
+    pub fn add(&mut self, clause: Clause, budget: &Budget) -> Result<()> {
+        let mut matching = vec![0];
+        for (alphabet, fixed) in self.axes.0.iter().zip(&clause.fixed) {
+            let positions = fixed.map_or(0..alphabet.size(), |position| position..position + 1);
+            let extend = |&index: &usize| positions.clone().map(move |position| index * alphabet.size() + position);
+            matching = matching.iter().flat_map(extend).collect();
+        }
+        budget.spend(matching.len())?;
+        matching.retain(|&index| self.owners[index].is_none());
+        if matching.is_empty() {
+            return Err(Stop::invalid(
+                clause.head,
+                "this clause gives no entry: earlier ones give all that it matches",
+            )
+            .help("the first clause that matches an entry gives it, so put special cases first"));
+        }
+        // Each clause owns an entry, so there are at most `TABLE_ENTRIES` of them.
+        matching.into_iter().for_each(|index| self.owners[index] = Some(self.clauses.len() as u32));
+        self.clauses.push(clause);
+        Ok(())
+    }
+
+    /// Entries in a row of a conditional table.
+    pub fn width(&self) -> usize {
+        self.axes.0.last().map_or(1, |outcomes| outcomes.size())
+    }
+
+    pub fn entry(&self, index: usize) -> Result<Entry<'_>> {
+        let clause = &self.clauses[self.owners[index].ok_or_else(|| self.missing(index))? as usize];
+        let (term, row) = match &clause.body {
+            Body::Value(term) => (term, None),
+            Body::Values(terms) => (&terms[index], None),
+            Body::Row(row) => (&row.terms[index % self.width()], Some(row)),
+            Body::Rows(rows) => {
+                let row = &rows[index / self.width()];
+                (&row.terms[index % self.width()], Some(row))
+            }
+        };
+        let labels = if clause.variables.is_empty() { Vec::new() } else { self.axes.labels(index) };
+        Ok(Entry { term, locals: clause.variables.iter().map(|&axis| labels[axis].clone()).collect(), row })
+    }
+
+    /// Refuses a table that lacks one of the entries that are `needed`.
+    pub fn check_complete(&self, needed: impl Fn(usize) -> bool) -> Result<()> {
+        let gap = (0..self.owners.len()).find(|&index| self.owners[index].is_none() && needed(index));
+        gap.map_or(Ok(()), |index| Err(self.missing(index)))
+    }
+
+    fn missing(&self, index: usize) -> Stop {
+        let entry = self.entry_name(index);
+        Stop::invalid(self.span, format!("no clause gives `{entry}`"))
+            .help(format!("add `{entry} = ...`; a variable or `_` in a head matches every label"))
+    }
+
+    /// `test(0 | 1)`.
+    pub fn entry_name(&self, index: usize) -> String {
+        self.written(self.axes.names(index))
+    }
+
+    /// `test(. | 1)`.
+    pub fn row_name(&self, row: usize) -> String {
+        let mut arguments = self.axes.names(row * self.width());
+        arguments.pop();
+        arguments.push(".".into());
+        self.written(arguments)
+    }
+
+    /// A head with these arguments, which are in the order of the axes.
+    pub fn written(&self, arguments: Vec<String>) -> String {
+        let keyword = self.name.keyword();
+        match arguments.split_last() {
+            Some((outcome, conditions @ [_, ..])) if self.name.is_conditional() => {
+                format!("{keyword}({outcome} | {})", conditions.join(", "))
+            }
+            _ => format!("{keyword}({})", arguments.join(", ")),
+        }
+    }
+}

@@ -1,0 +1,63 @@
+//! Expressions as written, with their names resolved. Nothing in them is simplified.
+
+use crate::stop::Span;
+use crate::syntax::Literal;
+use crate::syntax::tree::{Arm, Label, Operator, Relation};
+
+/// A condition is a term whose value is 1 or 0, so `[CONDITION]` needs no node of its own.
+#[derive(Debug)]
+pub struct Term {
+    pub node: Node,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub enum Node {
+    Number(Literal),
+    Label(Label),
+    /// A variable of the clause, or an argument of the `let` function, that this term is in.
+    Local(usize),
+    /// A definition by its index, with the arguments that it takes.
+    Defined(usize, Vec<Term>),
+    /// The state at hand: `z`, or `beta` (0) and `gamma` (1).
+    Belief(usize),
+    Coordinate(Box<Term>, Vec<Term>),
+    Negate(Box<Term>),
+    Chain(Box<Term>, Vec<(Operator, Term)>),
+    Power(Box<Term>, Box<Term>),
+    Function(Function, Box<Term>),
+    Max(Vec<Term>),
+    Min(Vec<Term>),
+    Compare(Box<Term>, Vec<(Relation, Term)>),
+    Not(Box<Term>),
+    And(Vec<Term>),
+    Or(Vec<Term>),
+    Cases(Vec<Arm<Term>>),
+    /// `h(STATE)`, where a state is its beliefs or its labels.
+    H(Vec<Term>),
+    /// `reward(STATE, u)`.
+    Reward(Vec<Term>, Box<Term>),
+    /// `next(z, u)`.
+    Next(Box<Term>, Box<Term>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Function {
+    Log2,
+    Ln,
+    Exp,
+    Sqrt,
+    Abs,
+    Entropy,
+}
+
+impl Function {
+    pub const NAMED: [(&str, Function); 6] = [
+        ("log2", Function::Log2),
+        ("ln", Function::Ln),
+        ("exp", Function::Exp),
+        ("sqrt", Function::Sqrt),
+        ("abs", Function::Abs),
+        ("H2", Function::Entropy),
+    ];
+}

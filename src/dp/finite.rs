@@ -1,0 +1,108 @@
+//! What the two finite programs share.
+//!
+//! A state is a head, which holds a channel state, and the word of inputs sent since that state.
+//! An action is appended to the word, and the oldest input then moves the head.
+
+use std::collections::BTreeMap;
+
+use super::feedback::Feedback;
+use super::window::Window;
+use crate::budget::Budget;
+use crate::eval::FiniteDynamics;
+use crate::model::Model;
+use crate::number::Real;
+use crate::stop::Result;
+use crate::syntax::tree::Dp;
+
+/// What differs between the programs. A head's number, modulo the channel's states, is its channel state.
+pub trait Rules {
+    fn heads(&self) -> usize;
+    /// For the inputs since the head, the action last. `None` if it is infinite.
+    fn reward(&self, head: usize, inputs: &[usize], budget: &Budget) -> Result<Option<Real>>;
+    /// The head that follows when the channel and the graph have moved to this pair.
+    fn head_of(&self, pair: usize) -> usize;
+}
+
+pub struct FiniteProgram<'a> {
+    model: &'a Model,
+    rules: Box<dyn Rules + 'a>,
+    /// The length of a word, and how many words there are.
+    length: usize,
+    words: usize,
+    /// For each head, whether it lies in the domain.
+    domain: Vec<bool>,
+}
+
+impl<'a> FiniteProgram<'a> {
+    /// `None` if `dp` is not finite.
+    pub fn new(model: &'a Model, dp: Dp) -> Option<FiniteProgram<'a>> {
+        let (rules, length): (Box<dyn Rules>, _) = match dp {
+            Dp::Window(length) => (Box::new(Window::new(model)), length),
+            Dp::Feedback(delay) => (Box::new(Feedback(model)), delay - 1),
+            Dp::Belief | Dp::InputDriven => return None,
+        };
+        let words = model.channel.inputs.pow(length as u32);
+        Some(FiniteProgram { model, domain: vec![true; rules.heads()], rules, length, words })
+    }
+
+    /// Keeps the heads for which `inside(node, channel state)` holds.
+    pub fn restrict(&mut self, inside: impl Fn(usize, usize) -> Result<bool>) -> Result<()> {
+        let states = self.model.channel.states;
+        self.domain = (0..self.domain.len()).map(|head| inside(head / states, head % states)).collect::<Result<_>>()?;
+        Ok(())
+    }
+
+    /// States are numbered as the entries of `h`, excluded ones too.
+    pub fn size(&self) -> usize {
+        self.domain.len() * self.words
+    }
+
+    pub fn states(&self) -> impl Iterator<Item = usize> {
+        (0..self.size()).filter(|&state| self.contains(state))
+    }
+
+    pub fn channel_state(&self, state: usize) -> usize {
+        state / self.words % self.model.channel.states
+    }
+
+    /// The word, oldest first.
+    fn word(&self, state: usize) -> impl Iterator<Item = usize> {
+        let inputs = self.model.channel.inputs;
+        (0..self.length as u32).rev().map(move |place| state / inputs.pow(place) % inputs)
+    }
+
+    /// Whether `allowed` permits the word and then `action`. The next state is then a function of the input.
+    fn allows(&self, state: usize, action: Option<usize>) -> bool {
+        let channel = &self.model.channel;
+        let step = |now, input| channel.law(input, now).first().map(|emission| emission.next[0].0);
+        !channel.constrained || self.word(state).chain(action).try_fold(self.channel_state(state), step).is_some()
+    }
+
+    /// The next states, with their positive probabilities.
+    pub fn successors(&self, state: usize, action: usize) -> Result<BTreeMap<usize, Real>> {
+        let extended = state % self.words * self.model.channel.inputs + action;
+        let (oldest, word) = (extended / self.words, extended % self.words);
+        let mut successors = BTreeMap::<usize, Real>::new();
+        // A window's head has no node: it counts as node 0, and `head_of` drops the node again.
+        for (pair, output, transition) in self.model.moves(state / self.words, oldest) {
+            let total = successors.entry(self.rules.head_of(pair) * self.words + word).or_default();
+            *total = total.add(&output.mul(transition)?)?;
+        }
+        Ok(successors)
+    }
+}
+
+impl FiniteDynamics for FiniteProgram<'_> {
+    fn contains(&self, state: usize) -> bool {
+        self.domain[state / self.words] && self.allows(state, None)
+    }
+
+    fn actions(&self, state: usize) -> Vec<usize> {
+        (0..self.model.channel.inputs).filter(|&action| self.allows(state, Some(action))).collect()
+    }
+
+    fn reward(&self, state: usize, action: usize, budget: &Budget) -> Result<Option<Real>> {
+        let inputs: Vec<usize> = self.word(state).chain([action]).collect();
+        self.rules.reward(state / self.words, &inputs, budget)
+    }
+}

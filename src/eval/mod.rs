@@ -1,0 +1,222 @@
+//! The prover's evaluator: a term's value as a piecewise-linear function of the belief.
+//! Uses `certificate` and `prove`.
+//!
+//! Every operation proves its operands defined before it combines them, so `0 * log2(0)` is
+//! undefined. What depends on the belief is asked of the [`Path`], which splits the simplex.
+
+mod arithmetic;
+mod constants;
+mod entry;
+mod logic;
+
+pub use constants::{Constants, Storage};
+
+use std::rc::Rc;
+
+use crate::budget::Budget;
+use crate::certificate::{Axes, Certificate, Node, Term};
+use crate::number::Real;
+use crate::prove::{Linear, Path, Piecewise};
+use crate::stop::{Result, Stop};
+use crate::syntax::tree::{Label, TableName};
+use crate::text::quote;
+
+/// A distribution on (node, channel state), each coordinate a linear function of the simplex.
+pub type Belief = Rc<[Linear]>;
+
+#[derive(Clone, Debug)]
+pub enum Value {
+    Label(Label),
+    Number(Piecewise),
+    Belief(Belief),
+}
+
+impl From<Real> for Value {
+    fn from(number: Real) -> Value {
+        Value::Number(number.into())
+    }
+}
+
+/// What `reward` and `next` mean in `dp belief`.
+pub trait BeliefDynamics {
+    /// `None` on a cell where the reward is infinite.
+    fn reward(&self, belief: &Belief, input: usize, path: &Path) -> Result<Option<Linear>>;
+    fn next(&self, belief: &Belief, input: usize, budget: &Budget) -> Result<Belief>;
+}
+
+/// What `reward` and `h` mean in a finite program.
+pub trait FiniteDynamics {
+    fn contains(&self, state: usize) -> bool;
+    fn actions(&self, state: usize) -> Vec<usize>;
+    /// For one of the state's actions; `None` if the reward is infinite.
+    fn reward(&self, state: usize, input: usize, budget: &Budget) -> Result<Option<Real>>;
+}
+
+#[derive(Clone, Copy)]
+pub enum Dynamics<'a> {
+    None,
+    Belief(&'a dyn BeliefDynamics),
+    Finite(&'a dyn FiniteDynamics),
+}
+
+/// What the variables of a term stand for.
+#[derive(Clone, Copy, Default)]
+pub struct Frame<'a> {
+    pub locals: &'a [Value],
+    pub belief: Option<&'a Belief>,
+}
+
+impl<'a> Frame<'a> {
+    pub fn at(belief: &'a Belief) -> Frame<'a> {
+        Frame { locals: &[], belief: Some(belief) }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Evaluator<'a> {
+    pub certificate: &'a Certificate,
+    pub constants: &'a Constants,
+    pub dynamics: Dynamics<'a>,
+    pub path: &'a Path<'a>,
+}
+
+fn no_dynamics() -> Stop {
+    Stop::unknown("this depends on a program that could not be set up")
+}
+
+fn infinite_reward() -> Stop {
+    Stop::undefined("the reward is infinite here, so it is no number")
+}
+
+impl<'a> Evaluator<'a> {
+    pub fn budget(&self) -> &'a Budget {
+        self.path.budget()
+    }
+
+    pub fn value(&self, term: &Term, frame: Frame) -> Result<Value> {
+        self.budget().tick()?;
+        self.node(&term.node, frame).map_err(|stop| stop.at(term.span))
+    }
+
+    pub fn number(&self, term: &Term, frame: Frame) -> Result<Piecewise> {
+        as_number(self.value(term, frame)?).map_err(|stop| stop.at(term.span))
+    }
+
+    /// The value of a term that is constant on the cell.
+    pub fn real(&self, term: &Term, frame: Frame) -> Result<Real> {
+        self.fixed(&self.number(term, frame)?).map_err(|stop| stop.at(term.span))
+    }
+
+    /// `h` of a program on beliefs.
+    pub fn h(&self, belief: &Belief) -> Result<Piecewise> {
+        self.number(self.certificate.h.as_ref().ok_or_else(no_dynamics)?, Frame::at(belief))
+    }
+
+    fn node(&self, node: &Node, frame: Frame) -> Result<Value> {
+        Ok(Value::Number(match node {
+            Node::Label(label) => return Ok(Value::Label(label.clone())),
+            Node::Local(index) => return Ok(frame.locals[*index].clone()),
+            Node::Defined(index, arguments) => return self.defined(*index, arguments, frame),
+            Node::Belief(_) => return frame.belief.cloned().map(Value::Belief).ok_or_else(no_dynamics),
+            Node::Next(belief, input) => {
+                let Dynamics::Belief(program) = self.dynamics else { return Err(no_dynamics()) };
+                let (belief, input) = (self.belief(belief, frame)?, self.input(input, frame)?);
+                return program.next(&belief, input, self.budget()).map(Value::Belief);
+            }
+            Node::Cases(arms) => {
+                for arm in arms {
+                    if arm.condition.as_ref().map_or(Ok(true), |condition| self.holds(condition, frame))? {
+                        return self.value(&arm.value, frame);
+                    }
+                }
+                return Err(
+                    Stop::undefined("no arm of `cases` holds").help("cover ties too, or end with `VALUE otherwise`")
+                );
+            }
+            Node::Number(literal) => Real::from(literal.to_rational()).into(),
+            Node::Coordinate(belief, labels) => {
+                let (belief, axes) = (self.belief(belief, frame)?, self.certificate.shape.dp_axes());
+                belief[self.index(labels, &axes, frame)?].clone().into()
+            }
+            Node::Negate(operand) => self.number(operand, frame)?.neg(),
+            Node::Chain(first, rest) => self.chain(first, rest, frame)?,
+            Node::Power(base, exponent) => self.power(self.number(base, frame)?, &self.number(exponent, frame)?)?,
+            Node::Function(function, argument) => self.function(*function, self.number(argument, frame)?)?,
+            Node::Max(terms) => self.maximum(terms.iter().map(|term| self.number(term, frame)))?,
+            Node::Min(terms) => self.maximum(terms.iter().map(|term| Ok(self.number(term, frame)?.neg())))?.neg(),
+            Node::Compare(..) | Node::Not(_) | Node::And(_) | Node::Or(_) => {
+                Real::from(i64::from(self.condition(node, frame)?)).into()
+            }
+            Node::H(state) => match self.dynamics {
+                Dynamics::Finite(program) => {
+                    self.entry(self.certificate.table(TableName::H)?, self.state(program, state, frame)?)?.into()
+                }
+                Dynamics::Belief(_) => self.h(&self.belief(&state[0], frame)?)?,
+                Dynamics::None => return Err(no_dynamics()),
+            },
+            Node::Reward(state, input) => self.reward(state, input, frame)?,
+        }))
+    }
+
+    fn defined(&self, index: usize, arguments: &[Term], frame: Frame) -> Result<Value> {
+        if let Some(known) = self.constants.get(index) {
+            return known.clone();
+        }
+        let definition = &self.certificate.definitions[index];
+        let free = || Stop::unknown(format!("{} has no single value", quote(&definition.name.text)));
+        let locals = arguments.iter().map(|argument| self.value(argument, frame)).collect::<Result<Vec<_>>>()?;
+        self.value(definition.body().ok_or_else(free)?, Frame { locals: &locals, ..frame })
+    }
+
+    fn belief(&self, term: &Term, frame: Frame) -> Result<Belief> {
+        match self.value(term, frame)? {
+            Value::Belief(belief) => Ok(belief),
+            _ => Err(Stop::invalid(term.span, "expected a state of the program")),
+        }
+    }
+
+    pub fn input(&self, term: &Term, frame: Frame) -> Result<usize> {
+        self.position(term, &self.certificate.shape.inputs, frame)
+    }
+
+    fn index(&self, labels: &[Term], axes: &Axes, frame: Frame) -> Result<usize> {
+        let positions = labels.iter().zip(&axes.0).map(|(label, alphabet)| self.position(label, alphabet, frame));
+        Ok(axes.index(&positions.collect::<Result<Vec<_>>>()?))
+    }
+
+    fn state(&self, program: &dyn FiniteDynamics, labels: &[Term], frame: Frame) -> Result<usize> {
+        let state = self.index(labels, &self.certificate.shape.dp_axes(), frame)?;
+        if program.contains(state) {
+            Ok(state)
+        } else {
+            Err(Stop::undefined("`allowed` or `domain` excludes this state"))
+        }
+    }
+
+    fn reward(&self, state: &[Term], input: &Term, frame: Frame) -> Result<Piecewise> {
+        match self.dynamics {
+            Dynamics::Belief(program) => {
+                let (belief, input) = (self.belief(&state[0], frame)?, self.input(input, frame)?);
+                Ok(program.reward(&belief, input, self.path)?.ok_or_else(infinite_reward)?.into())
+            }
+            Dynamics::Finite(program) => {
+                let (state, input) = (self.state(program, state, frame)?, self.input(input, frame)?);
+                if !program.actions(state).contains(&input) {
+                    return Err(Stop::undefined("`allowed` forbids this input here"));
+                }
+                Ok(program.reward(state, input, self.budget())?.ok_or_else(infinite_reward)?.into())
+            }
+            Dynamics::None => Err(no_dynamics()),
+        }
+    }
+}
+
+fn as_number(value: Value) -> Result<Piecewise> {
+    match value {
+        Value::Number(number) => Ok(number),
+        Value::Label(Label::Integer(integer)) => Ok(Real::from(integer).into()),
+        Value::Label(label) => Err(Stop::undefined(format!("the label {} is not a number", quote(&label.to_string())))
+            .help("a label that is not an integer can only be compared, with `==` or `!=`")),
+        Value::Belief(_) => Err(Stop::undefined("a state is not a number")),
+    }
+}

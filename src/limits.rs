@@ -1,0 +1,30 @@
+//! Every limit on input. `docs/limits.md` lists the same figures.
+
+/// Bytes in one file.
+pub const FILE_BYTES: usize = 128 << 20;
+/// Brackets, signs and powers inside one another, in one expression.
+pub const NESTING: usize = 500;
+/// The same, after every `let` function is replaced by its body.
+pub const EXPANDED_NESTING: usize = 10_000;
+/// Names made by `let`, `param` and `root`.
+pub const DEFINITIONS: usize = 100_000;
+/// Bits in a numerator or a denominator.
+pub const NUMBER_BITS: u32 = 1 << 20;
+/// Machine words in a number that holds logarithms, once it is multiplied out.
+pub const FORM_WORDS: usize = 1 << 22;
+/// Logarithms and powers of irrational numbers inside one another.
+pub const FORM_NESTING: usize = 32;
+/// Entries of one table, and state-action pairs of a finite program.
+pub const TABLE_ENTRIES: usize = 1 << 24;
+/// Machine words in the values of one table, or of all `let` constants.
+pub const TABLE_WORDS: usize = 1 << 27;
+/// The order of a Markov graph or source, the length of a window, and a feedback delay.
+pub const ORDER: usize = 64;
+/// Coordinates of a belief: nodes times channel states.
+pub const COORDINATES: usize = 4096;
+/// Linear pieces in the maxima and minima of one expression.
+pub const PIECES: usize = 1 << 20;
+/// Bits of precision after which a sign is left undecided.
+pub const PRECISION: u32 = 1 << 16;
+/// Stack for the verifying thread: ample for `EXPANDED_NESTING`, in a debug build too.
+pub const STACK_BYTES: usize = 512 << 20;

@@ -1,0 +1,112 @@
+//! The channel, the Q-graph and the test distribution as exact numbers, with every row checked.
+//! Knows nothing of proving. Uses `certificate` and `eval`.
+
+mod build;
+mod properties;
+
+pub use build::build;
+pub use properties::{channel_is_indecomposable, is_jointly_indecomposable};
+
+use std::cell::OnceCell;
+
+use crate::budget::Budget;
+use crate::number::{Real, Sum};
+use crate::stop::Result;
+
+/// Inputs, outputs, states and nodes are numbered in the order of their alphabets.
+pub struct Model {
+    pub channel: Channel,
+    pub graph: Graph,
+}
+
+pub struct Channel {
+    pub inputs: usize,
+    pub states: usize,
+    /// Whether the file has `allowed`.
+    pub constrained: bool,
+    /// By input, then state. Empty for a forbidden input; every state allows some input.
+    laws: Vec<Vec<Emission>>,
+}
+
+/// An output of positive probability.
+pub struct Emission {
+    pub output: usize,
+    pub probability: Real,
+    /// The next states of positive probability, given this output.
+    pub next: Vec<(usize, Real)>,
+}
+
+impl Channel {
+    pub fn law(&self, input: usize, state: usize) -> &[Emission] {
+        &self.laws[input * self.states + state]
+    }
+
+    pub fn allows(&self, input: usize, state: usize) -> bool {
+        !self.law(input, state).is_empty()
+    }
+}
+
+/// A Q-graph with its test distribution. A file with a lower bound alone has no nodes.
+pub struct Graph {
+    pub nodes: usize,
+    pub outputs: usize,
+    /// By node, then output. A Markov graph computes its edges.
+    edges: Option<Vec<usize>>,
+    /// By node, then output. A zero is stored as a plain 0.
+    test: Vec<Real>,
+    logarithms: Vec<OnceCell<Real>>,
+}
+
+impl Graph {
+    pub fn next(&self, node: usize, output: usize) -> usize {
+        let edge = node * self.outputs + output;
+        self.edges.as_ref().map_or(edge % self.nodes, |edges| edges[edge])
+    }
+
+    /// D(law || test(. | node)) in bits, for a law given by its positive probabilities.
+    /// `None` if it is infinite.
+    pub fn divergence<'a>(
+        &self,
+        law: impl IntoIterator<Item = (usize, &'a Real)>,
+        node: usize,
+        budget: &Budget,
+    ) -> Result<Option<Real>> {
+        let mut sum = Sum::default();
+        for (output, probability) in law {
+            budget.tick()?;
+            let edge = node * self.outputs + output;
+            if self.test[edge].is_plain_zero() {
+                return Ok(None);
+            }
+            let logarithm = match self.logarithms[edge].get() {
+                Some(known) => known,
+                None => self.test[edge].log2(budget).map(|value| self.logarithms[edge].get_or_init(|| value))?,
+            };
+            sum.add_product(probability, &probability.log2(budget)?)?;
+            sum.add_product(&probability.neg(), logarithm)?;
+        }
+        sum.finish().map(Some)
+    }
+}
+
+impl Model {
+    /// The reward of an input at one node and channel state; `None` if it is infinite.
+    pub fn reward(&self, node: usize, state: usize, input: usize, budget: &Budget) -> Result<Option<Real>> {
+        let law = self.channel.law(input, state).iter().map(|emission| (emission.output, &emission.probability));
+        self.graph.divergence(law, node, budget)
+    }
+
+    /// Pairs of node and channel state are numbered with the node slowest.
+    pub fn pairs(&self) -> usize {
+        self.graph.nodes * self.channel.states
+    }
+
+    /// The ways from a pair to the next under an input: the pair, P(y | x, s) and P(t | x, y, s).
+    pub fn moves(&self, pair: usize, input: usize) -> impl Iterator<Item = (usize, &Real, &Real)> {
+        let states = self.channel.states;
+        self.channel.law(input, pair % states).iter().flat_map(move |emission| {
+            let node = self.graph.next(pair / states, emission.output);
+            emission.next.iter().map(move |(state, chance)| (node * states + state, &emission.probability, chance))
+        })
+    }
+}

@@ -1,0 +1,140 @@
+//! Structural facts about a channel and a graph. They depend only on which probabilities are positive,
+//! except for [`Channel::is_input_driven`].
+
+use std::collections::{BTreeSet, HashMap};
+
+use super::{Channel, Graph, Model};
+use crate::budget::Budget;
+use crate::stop::Result;
+
+impl Channel {
+    /// The next state is a function of the input, the output and the state.
+    pub fn is_unifilar(&self) -> bool {
+        self.laws.iter().flatten().all(|emission| emission.next.len() == 1)
+    }
+
+    pub fn state_is_function_of_input(&self) -> bool {
+        self.is_unifilar()
+            && self.laws.iter().all(|law| law.iter().all(|emission| emission.next[0].0 == law[0].next[0].0))
+    }
+
+    /// Given the input and the state, the next state is independent of the output.
+    pub fn is_input_driven(&self, budget: &Budget) -> Result<bool> {
+        for pair in self.laws.iter().flat_map(|law| law.windows(2)) {
+            let (one, other) = (&pair[0].next, &pair[1].next);
+            if !one.iter().map(|(state, _)| state).eq(other.iter().map(|(state, _)| state)) {
+                return Ok(false);
+            }
+            for ((_, a), (_, b)) in one.iter().zip(other) {
+                if a.compare(b, budget)?.is_ne() {
+                    return Ok(false);
+                }
+            }
+        }
+        Ok(true)
+    }
+
+    fn successors(&self, input: usize, state: usize) -> impl Iterator<Item = usize> {
+        self.law(input, state).iter().flat_map(|emission| &emission.next).map(|(next, _)| *next)
+    }
+
+    /// Every state reaches every other by allowed inputs.
+    pub fn is_connected(&self) -> bool {
+        is_strongly_connected(self.states, |state| {
+            (0..self.inputs).flat_map(move |input| self.successors(input, state))
+        })
+    }
+}
+
+impl Graph {
+    pub fn is_connected(&self) -> bool {
+        self.edges.is_none()
+            || is_strongly_connected(self.nodes, |node| (0..self.outputs).map(move |y| self.next(node, y)))
+    }
+
+    pub fn test_is_positive(&self) -> bool {
+        self.test.iter().all(|probability| !probability.is_plain_zero())
+    }
+}
+
+fn is_strongly_connected<I: Iterator<Item = usize>>(size: usize, successors: impl Fn(usize) -> I) -> bool {
+    let forward: Vec<Vec<usize>> = (0..size).map(|from| successors(from).collect()).collect();
+    let mut backward = vec![Vec::new(); size];
+    for (from, targets) in forward.iter().enumerate() {
+        targets.iter().for_each(|&to| backward[to].push(from));
+    }
+    [forward, backward].iter().all(|edges| {
+        let (mut seen, mut pending) = (vec![false; size], vec![0]);
+        while let Some(vertex) = pending.pop() {
+            if !std::mem::replace(&mut seen[vertex], true) {
+                pending.extend(&edges[vertex]);
+            }
+        }
+        seen.into_iter().all(|reached| reached)
+    })
+}
+
+/// The paper's Definition 1, by Gallager's test (Theorem 4.6.3 of his book).
+pub fn channel_is_indecomposable(channel: &Channel, budget: &Budget) -> Result<bool> {
+    forgets_its_start(channel.states, channel.inputs, |state, input| channel.successors(input, state), budget)
+}
+
+/// The paper's Definition 2.
+pub fn is_jointly_indecomposable(model: &Model, budget: &Budget) -> Result<bool> {
+    // Once two starts can share a state they can share the next k outputs, and so a Markov node.
+    if model.graph.edges.is_none() {
+        return channel_is_indecomposable(&model.channel, budget);
+    }
+    forgets_its_start(
+        model.pairs(),
+        model.channel.inputs,
+        |pair, input| model.moves(pair, input).map(|(next, ..)| next),
+        budget,
+    )
+}
+
+/// For each start, the states that one input word can lead to.
+type Supports = BTreeSet<BTreeSet<usize>>;
+
+/// Whether for some n, every input word of length n has a state that it can reach from every start
+/// that allows the word. Once the supports share a state they always will, and there are finitely
+/// many families of supports. So the answer is no exactly when those that share none hold a cycle.
+fn forgets_its_start<I: Iterator<Item = usize>>(
+    size: usize,
+    inputs: usize,
+    successors: impl Fn(usize, usize) -> I,
+    budget: &Budget,
+) -> Result<bool> {
+    let share_a_state = |supports: &Supports| {
+        supports
+            .first()
+            .is_none_or(|first| first.iter().any(|state| supports.iter().all(|support| support.contains(state))))
+    };
+    budget.spend(size)?;
+    let start: Supports = (0..size).map(|state| BTreeSet::from([state])).collect();
+    // A depth-first search; `true` marks the families on the current word.
+    let mut on_word = HashMap::from([(start.clone(), true)]);
+    let mut word = vec![(start, 0..inputs)];
+    while let Some((supports, untried)) = word.last_mut() {
+        let Some(input) = untried.next() else {
+            on_word.extend(word.pop().map(|(finished, _)| (finished, false)));
+            continue;
+        };
+        let mut next = Supports::new();
+        for support in supports.iter() {
+            let image: BTreeSet<usize> = support.iter().flat_map(|&state| successors(state, input)).collect();
+            budget.spend(support.len() + image.len())?;
+            next.extend((!image.is_empty()).then_some(image));
+        }
+        match on_word.get(&next) {
+            _ if share_a_state(&next) => {}
+            Some(true) => return Ok(false),
+            Some(false) => {}
+            None => {
+                on_word.insert(next.clone(), true);
+                word.push((next, 0..inputs));
+            }
+        }
+    }
+    Ok(true)
+}

@@ -1,0 +1,124 @@
+//! A number as an expression of the certificate language, which reads back as the same number.
+
+use std::fmt;
+
+use rug::ops::Pow;
+use rug::{Integer, Rational};
+
+use super::atom::{Atom, Kind};
+use super::polynomial::{Monomial, Polynomial};
+use super::{Real, bits};
+
+/// Logarithms are joined into one while its argument stays this short.
+const JOINED_BITS: u32 = 24;
+
+impl fmt::Display for Real {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let parts = self.parts();
+        let numerator = polynomial(&parts.numerator);
+        if parts.as_polynomial().is_some() {
+            return out.write_str(&numerator);
+        }
+        let bracket = |text: String, needed: bool| if needed { format!("({text})") } else { text };
+        let compound = parts.denominator.terms().len() > 1 || parts.denominator.atoms().count() > 1;
+        let denominator = bracket(polynomial(&parts.denominator), compound);
+        write!(out, "{}/{denominator}", bracket(numerator, parts.numerator.terms().len() > 1))
+    }
+}
+
+/// Joins terms with `+` and `-`. Each term is a product, which may start with a minus sign.
+pub fn signed_sum(terms: impl IntoIterator<Item = String>) -> String {
+    let (negative, positive): (Vec<_>, Vec<_>) = terms.into_iter().partition(|term| term.starts_with('-'));
+    let mut sum = positive.join(" + ");
+    for term in negative {
+        sum += &if sum.is_empty() { term } else { format!(" - {}", &term[1..]) };
+    }
+    if sum.is_empty() { "0".into() } else { sum }
+}
+
+fn polynomial(value: &Polynomial) -> String {
+    joined(value).unwrap_or_else(|| {
+        signed_sum(value.terms().rev().map(|(factors, coefficient)| match factors.atoms() {
+            [] => rational(coefficient),
+            _ => multiple(coefficient, &monomial(factors)),
+        }))
+    })
+}
+
+/// `log2(3) - 1` as `log2(3/2)`, the way a paper writes it.
+fn joined(value: &Polynomial) -> Option<String> {
+    let mut constant = Rational::new();
+    let mut logarithms = Vec::new();
+    for (factors, coefficient) in value.terms() {
+        match factors.atoms() {
+            [] => constant = coefficient.clone(),
+            [atom] if let Kind::LogInteger(n) = atom.kind() => logarithms.push((n.clone(), coefficient.clone())),
+            _ => return None,
+        }
+    }
+    let mut unit = logarithms.iter().map(|(_, times)| times.clone().abs()).reduce(|a, b| {
+        Rational::from((Integer::from(a.numer().gcd_ref(b.numer())), Integer::from(a.denom().lcm_ref(b.denom()))))
+    })?;
+    let twos = Rational::from(&constant / &unit);
+    if twos.is_integer() && *twos.as_abs() <= JOINED_BITS {
+        logarithms.push((Integer::from(2), std::mem::take(&mut constant)));
+    }
+    let mut argument = Rational::from(1);
+    for (n, times) in logarithms {
+        let times = (times / &unit).numer().to_i32().filter(|times| times.unsigned_abs() <= JOINED_BITS)?;
+        argument *= Rational::from(n).pow(times);
+        if bits(&argument) > JOINED_BITS {
+            return None;
+        }
+    }
+    if argument < 1 {
+        (argument, unit) = (argument.recip(), -unit);
+    }
+    let logarithm = multiple(&unit, &format!("log2({argument})"));
+    Some(signed_sum([logarithm].into_iter().chain((constant != 0).then(|| rational(&constant)))))
+}
+
+fn rational(value: &Rational) -> String {
+    let (rest, zeros) = value.denom().clone().remove_factor(&Integer::from(10));
+    if rest == 1 && zeros >= 10 { format!("{}e-{zeros}", value.numer()) } else { value.to_string() }
+}
+
+fn multiple(coefficient: &Rational, factor: &str) -> String {
+    let top = match coefficient.numer().to_i8() {
+        Some(1) => factor.to_owned(),
+        Some(-1) => format!("-{factor}"),
+        _ => format!("{}*{factor}", coefficient.numer()),
+    };
+    if coefficient.is_integer() { top } else { format!("{top}/{}", coefficient.denom()) }
+}
+
+fn monomial(value: &Monomial) -> String {
+    let factors = value.atoms().chunk_by(Atom::eq).map(|repeats| match (repeats.len(), repeats[0].kind()) {
+        (1, kind) => atom(kind),
+        (times, kind @ Kind::Power(_)) => format!("({})^{times}", atom(kind)),
+        (times, kind) => format!("{}^{times}", atom(kind)),
+    });
+    factors.collect::<Vec<_>>().join("*")
+}
+
+fn atom(kind: &Kind) -> String {
+    match kind {
+        Kind::LogInteger(n) => format!("log2({n})"),
+        Kind::Ln2 => "ln(2)".into(),
+        Kind::Log(x) => format!("log2({})", x.to_real()),
+        Kind::Power(x) => match x.as_polynomial().and_then(radicand) {
+            Some(n) => format!("sqrt({n})"),
+            None => format!("2^({})", x.to_real()),
+        },
+    }
+}
+
+/// The n for which `2^exponent` is `sqrt(n)`.
+fn radicand(exponent: &Polynomial) -> Option<Integer> {
+    exponent.terms().try_fold(Integer::from(1), |product, (factors, coefficient)| match factors.atoms() {
+        _ if *coefficient != Rational::from((1, 2)) => None,
+        [] => Some(product * 2),
+        [atom] if let Kind::LogInteger(n) = atom.kind() => Some(product * n),
+        _ => None,
+    })
+}

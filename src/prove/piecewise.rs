@@ -1,0 +1,87 @@
+//! A linear function plus maxima and minima whose winning piece has not been chosen yet.
+//!
+//! Choosing costs a cell for each piece. A minimum inside `f > 0` never needs it, because the
+//! condition is convex: so a maximum of N pieces costs N cells in a residual, not N squared.
+
+use std::rc::Rc;
+
+use super::Linear;
+use crate::budget::Budget;
+use crate::number::Real;
+use crate::stop::Result;
+
+/// Never empty.
+pub type Pieces = Vec<Rc<Linear>>;
+
+#[derive(Clone, Debug, Default)]
+pub struct Piecewise {
+    pub(super) linear: Linear,
+    pub(super) maxima: Vec<Pieces>,
+    pub(super) minima: Vec<Pieces>,
+}
+
+impl From<Linear> for Piecewise {
+    fn from(linear: Linear) -> Piecewise {
+        Piecewise { linear, maxima: Vec::new(), minima: Vec::new() }
+    }
+}
+
+impl From<Real> for Piecewise {
+    fn from(constant: Real) -> Piecewise {
+        Linear::from(constant).into()
+    }
+}
+
+pub fn negated(pieces: &Pieces) -> Pieces {
+    pieces.iter().map(|piece| Rc::new(piece.neg())).collect()
+}
+
+impl Piecewise {
+    /// The maximum of at least one piece.
+    pub(super) fn maximum(pieces: Pieces) -> Piecewise {
+        Piecewise { maxima: vec![pieces], ..Piecewise::default() }
+    }
+
+    pub fn as_constant(&self) -> Option<&Real> {
+        self.linear.as_constant().filter(|_| self.maxima.is_empty() && self.minima.is_empty())
+    }
+
+    pub fn add(&mut self, other: Piecewise) -> Result<()> {
+        self.maxima.extend(other.maxima);
+        self.minima.extend(other.minima);
+        self.linear.add(&other.linear)
+    }
+
+    /// `-max(a, b)` is `min(-a, -b)`.
+    pub fn neg(&self) -> Piecewise {
+        let flipped = |extrema: &[Pieces]| extrema.iter().map(negated).collect();
+        Piecewise { linear: self.linear.neg(), maxima: flipped(&self.minima), minima: flipped(&self.maxima) }
+    }
+
+    pub fn sub(mut self, other: &Piecewise) -> Result<Piecewise> {
+        self.add(other.neg())?;
+        Ok(self)
+    }
+
+    pub fn scaled(&self, factor: &Real, budget: &Budget) -> Result<Piecewise> {
+        let linear = self.linear.scaled(factor)?;
+        if (self.maxima.is_empty() && self.minima.is_empty()) || factor.is_plain_zero() {
+            return Ok(linear.into());
+        }
+        let scale = |extrema: &[Pieces]| -> Result<Vec<Pieces>> {
+            let piece = |piece: &Rc<Linear>| budget.tick().and_then(|()| piece.scaled(factor).map(Rc::new));
+            extrema.iter().map(|pieces| pieces.iter().map(piece).collect()).collect()
+        };
+        let (maxima, minima) = (scale(&self.maxima)?, scale(&self.minima)?);
+        Ok(if factor.sign(budget)?.is_lt() {
+            Piecewise { linear, maxima: minima, minima: maxima }
+        } else {
+            Piecewise { linear, maxima, minima }
+        })
+    }
+
+    /// How many linear functions it holds.
+    pub fn size(&self) -> usize {
+        1 + self.maxima.iter().chain(&self.minima).map(Vec::len).sum::<usize>()
+    }
+}

@@ -1,0 +1,240 @@
+//! A number as a rational, or else as the unsimplified operations that made it.
+
+use std::cell::RefCell;
+use std::cmp::Ordering;
+use std::rc::Rc;
+
+use rug::ops::Pow;
+use rug::{Integer, Rational};
+
+use super::tie::is_identically_zero;
+use crate::budget::Budget;
+use crate::limits::NUMBER_BITS;
+use crate::number::{Interval, bits, precisions, too_many_bits, within_limit};
+use crate::stop::{Result, Stop};
+
+#[derive(Clone, Debug)]
+pub enum Number {
+    Rational(Rational),
+    Irrational(Rc<Computation>),
+}
+
+#[derive(Debug)]
+pub struct Computation {
+    pub operation: Operation,
+    /// The last enclosure and its precision. Shared parts would otherwise cost exponential time.
+    enclosure: RefCell<Option<(u32, Option<Interval>)>>,
+}
+
+/// Each operand is proved to lie in the operation's domain.
+#[derive(Debug)]
+pub enum Operation {
+    Sum(Vec<Number>),
+    Product(Vec<Number>),
+    Reciprocal(Number),
+    Max(Vec<Number>),
+    Log2(Number),
+    Exp2(Number),
+    Ln2,
+}
+
+impl From<i64> for Number {
+    fn from(value: i64) -> Number {
+        Number::Rational(value.into())
+    }
+}
+
+impl From<Operation> for Number {
+    fn from(operation: Operation) -> Number {
+        Number::Irrational(Rc::new(Computation { operation, enclosure: RefCell::default() }))
+    }
+}
+
+fn undefined() -> Stop {
+    Stop::undefined("an operand lies outside its function's domain")
+}
+
+/// Folds the rational operands into `unit`, and keeps the others as they are.
+fn fold(
+    operands: impl IntoIterator<Item = Number>,
+    unit: i64,
+    combine: fn(Rational, Rational) -> Rational,
+    operation: fn(Vec<Number>) -> Operation,
+) -> Result<Number> {
+    let (mut rational, mut others) = (Rational::from(unit), Vec::new());
+    for operand in operands {
+        match operand {
+            Number::Rational(value) => rational = within_limit(combine(rational, value))?,
+            other => others.push(other),
+        }
+    }
+    if others.is_empty() || rational != unit {
+        others.push(Number::Rational(rational));
+    }
+    Ok(if others.len() == 1 { others.remove(0) } else { operation(others).into() })
+}
+
+impl Number {
+    pub fn sum(terms: impl IntoIterator<Item = Number>) -> Result<Number> {
+        fold(terms, 0, |a, b| a + b, Operation::Sum)
+    }
+
+    pub fn product(factors: impl IntoIterator<Item = Number>) -> Result<Number> {
+        let factors: Vec<Number> = factors.into_iter().collect();
+        // The factors are already defined, and a sure 0 keeps impossible events out of a sum.
+        if factors.iter().any(|factor| matches!(factor, Number::Rational(value) if value.is_zero())) {
+            return Ok(Number::from(0));
+        }
+        fold(factors, 1, |a, b| a * b, Operation::Product)
+    }
+
+    pub fn times(&self, other: &Number) -> Result<Number> {
+        Number::product([self.clone(), other.clone()])
+    }
+
+    pub fn neg(&self) -> Result<Number> {
+        self.times(&Number::from(-1))
+    }
+
+    pub fn minus(&self, other: &Number) -> Result<Number> {
+        Number::sum([self.clone(), other.neg()?])
+    }
+
+    pub fn reciprocal(&self, budget: &Budget) -> Result<Number> {
+        match (self.sign(budget)?, self) {
+            (Ordering::Equal, _) => Err(undefined()),
+            (_, Number::Rational(value)) => Ok(Number::Rational(value.clone().recip())),
+            _ => Ok(Operation::Reciprocal(self.clone()).into()),
+        }
+    }
+
+    pub fn max(operands: Vec<Number>, budget: &Budget) -> Result<Number> {
+        let mut best = &operands[0];
+        for operand in &operands[1..] {
+            match operand.compare(best, budget) {
+                Ok(Ordering::Greater) => best = operand,
+                Ok(_) => {}
+                // The value of a maximum does not depend on who wins a tie.
+                Err(Stop::Unknown(_)) => return Ok(Operation::Max(operands).into()),
+                Err(stop) => return Err(stop),
+            }
+        }
+        Ok(best.clone())
+    }
+
+    pub fn log2(&self, budget: &Budget) -> Result<Number> {
+        if self.sign(budget)?.is_gt() { Ok(Operation::Log2(self.clone()).into()) } else { Err(undefined()) }
+    }
+
+    pub fn pow(&self, exponent: &Number, budget: &Budget) -> Result<Number> {
+        match (self.sign(budget)?, exponent.sign(budget)?) {
+            (_, Ordering::Equal) => Ok(Number::from(1)),
+            (Ordering::Equal, Ordering::Greater) => Ok(Number::from(0)),
+            (Ordering::Equal, Ordering::Less) => Err(undefined()),
+            (sign, _) => match exponent.to_integer(budget) {
+                Ok(Some(times)) => self.integer_power(&times, budget),
+                Ok(None) if sign.is_lt() => Err(undefined()),
+                Err(stop) if sign.is_lt() => Err(stop),
+                _ => match self.rational_root(exponent) {
+                    Some((root, times)) => root.integer_power(times, budget),
+                    None => Ok(Operation::Exp2(exponent.times(&self.log2(budget)?)?).into()),
+                },
+            },
+        }
+    }
+
+    /// For the exponent p/q: a rational q-th root of this positive number, and p.
+    fn rational_root<'a>(&self, exponent: &'a Number) -> Option<(Number, &'a Integer)> {
+        let (Number::Rational(base), Number::Rational(exponent)) = (self, exponent) else { return None };
+        let degree = exponent.denom().to_u32()?;
+        let root = |n: &Integer| Some(n.clone().root_rem(Integer::new(), degree)).filter(|(_, rest)| *rest == 0);
+        Some((Number::Rational((root(base.numer())?.0, root(base.denom())?.0).into()), exponent.numer()))
+    }
+
+    /// For a base other than 0.
+    fn integer_power(&self, times: &Integer, budget: &Budget) -> Result<Number> {
+        let base = if *times < 0 { self.reciprocal(budget)? } else { self.clone() };
+        let count = times.as_abs().to_u32().filter(|count| *count <= NUMBER_BITS);
+        match (base, count) {
+            (Number::Rational(value), _) if bits(&value) == 1 => {
+                Ok(Number::Rational(value.pow(u32::from(times.is_odd()))))
+            }
+            (Number::Rational(value), Some(count))
+                if u64::from(count) * u64::from(bits(&value) - 1) <= u64::from(NUMBER_BITS) =>
+            {
+                Ok(Number::Rational(value.pow(count)))
+            }
+            (base @ Number::Irrational(_), Some(count)) => Number::product(vec![base; count as usize]),
+            _ => Err(too_many_bits()),
+        }
+    }
+
+    pub fn enclose(&self, precision: u32, budget: &Budget) -> Result<Option<Interval>> {
+        let computation = match self {
+            Number::Rational(value) => return Ok(Interval::rational(value, precision)),
+            Number::Irrational(computation) => computation,
+        };
+        if let Some((_, known)) = computation.enclosure.borrow().as_ref().filter(|(bits, _)| *bits == precision) {
+            return Ok(known.clone());
+        }
+        budget.tick()?;
+        let all = |operands: &[Number], combine: fn(&Interval, &Interval) -> Option<Interval>| {
+            operands[1..].iter().try_fold(operands[0].enclose(precision, budget)?, |so_far, operand| {
+                budget.tick()?;
+                Ok(so_far.zip(operand.enclose(precision, budget)?).and_then(|(a, b)| combine(&a, &b)))
+            })
+        };
+        let enclosure = match &computation.operation {
+            Operation::Sum(terms) => all(terms, Interval::add)?,
+            Operation::Product(factors) => all(factors, Interval::mul)?,
+            Operation::Max(operands) => all(operands, Interval::max)?,
+            Operation::Reciprocal(x) => x.enclose(precision, budget)?.and_then(|x| x.reciprocal()),
+            Operation::Log2(x) => x.enclose(precision, budget)?.and_then(|x| x.log2()),
+            Operation::Exp2(x) => x.enclose(precision, budget)?.and_then(|x| x.exp2()),
+            Operation::Ln2 => Interval::ln2(precision),
+        };
+        computation.enclosure.replace(Some((precision, enclosure.clone())));
+        Ok(enclosure)
+    }
+
+    pub fn sign(&self, budget: &Budget) -> Result<Ordering> {
+        if let Number::Rational(value) = self {
+            return Ok(value.cmp0());
+        }
+        for (attempt, precision) in precisions().enumerate() {
+            if let Some(sign) = self.enclose(precision, budget)?.and_then(|interval| interval.strict_sign()) {
+                return Ok(sign);
+            }
+            if attempt == 1 && is_identically_zero(self, budget)? {
+                return Ok(Ordering::Equal);
+            }
+        }
+        Err(Stop::unknown("the second evaluator cannot tell a number from 0"))
+    }
+
+    pub fn compare(&self, other: &Number, budget: &Budget) -> Result<Ordering> {
+        self.minus(other)?.sign(budget)
+    }
+
+    pub fn floor(&self, budget: &Budget) -> Result<Integer> {
+        if let Number::Rational(value) = self {
+            return Ok(Integer::from(value.floor_ref()));
+        }
+        for precision in precisions() {
+            let Some((lower, upper)) = self.enclose(precision, budget)?.and_then(|interval| interval.ends()) else {
+                continue;
+            };
+            if Rational::from(&upper - &lower) < 1 {
+                let top = upper.floor();
+                let below = self.compare(&Number::Rational(top.clone()), budget)?.is_lt();
+                return Ok(top.into_numer_denom().0 - u8::from(below));
+            }
+        }
+        Err(Stop::unknown("the second evaluator cannot round a number down"))
+    }
+
+    pub fn to_integer(&self, budget: &Budget) -> Result<Option<Integer>> {
+        let floor = self.floor(budget)?;
+        Ok(self.compare(&Number::Rational(floor.clone().into()), budget)?.is_eq().then_some(floor))
+    }
+}

@@ -1,0 +1,164 @@
+//! The second evaluator's own zero test, for a point that lies exactly on a boundary.
+//!
+//! It multiplies everything out into one fraction, cancelling nothing, and looks at the numerator.
+//! It is slow and plain on purpose, and repeats none of `number`'s code.
+
+use std::collections::{BTreeMap, HashMap, HashSet};
+use std::rc::Rc;
+
+use rug::{Integer, Rational};
+
+use super::number::{Computation, Number, Operation};
+use crate::budget::Budget;
+use crate::number::within_limit;
+use crate::stop::{Result, Stop};
+
+/// From sorted lists of unknowns to coefficients other than 0.
+type Terms = BTreeMap<Vec<usize>, Rational>;
+type Fraction = (Terms, Terms);
+
+const MOST_TERMS: usize = 1 << 20;
+
+/// `true` proves that the number is 0; `false` proves nothing.
+pub fn is_identically_zero(number: &Number, budget: &Budget) -> Result<bool> {
+    let mut factors = vec![Integer::from(2)];
+    gather(number, &mut factors, &mut HashSet::new(), budget)?;
+    let mut expansion = Expansion { factors, unknowns: Vec::new(), done: HashMap::new(), budget };
+    match expansion.expand(number) {
+        Ok((numerator, _)) => Ok(numerator.is_empty()),
+        Err(Stop::TooLarge(_)) => Ok(false),
+        Err(stop) => Err(stop),
+    }
+}
+
+/// Refines `factors` until they are coprime, and give every rational under a logarithm.
+fn gather(
+    number: &Number,
+    factors: &mut Vec<Integer>,
+    seen: &mut HashSet<*const Computation>,
+    budget: &Budget,
+) -> Result<()> {
+    let Number::Irrational(computation) = number else { return Ok(()) };
+    if !seen.insert(Rc::as_ptr(computation)) {
+        return Ok(());
+    }
+    match &computation.operation {
+        Operation::Log2(Number::Rational(value)) => {
+            let mut pending = vec![value.numer().clone(), value.denom().clone()];
+            while let Some(n) = pending.pop() {
+                budget.tick()?;
+                match factors.iter().position(|factor| Integer::from(factor.gcd_ref(&n)) != 1) {
+                    Some(index) if factors[index] != n => {
+                        let factor = factors.remove(index);
+                        let common = Integer::from(factor.gcd_ref(&n));
+                        pending.extend([n.remove_factor(&common).0, factor.remove_factor(&common).0, common]);
+                    }
+                    None if n != 1 => factors.push(n),
+                    _ => {}
+                }
+            }
+            Ok(())
+        }
+        Operation::Sum(operands) | Operation::Product(operands) | Operation::Max(operands) => {
+            operands.iter().try_for_each(|operand| gather(operand, factors, seen, budget))
+        }
+        Operation::Reciprocal(x) | Operation::Log2(x) | Operation::Exp2(x) => gather(x, factors, seen, budget),
+        Operation::Ln2 => Ok(()),
+    }
+}
+
+struct Expansion<'a> {
+    factors: Vec<Integer>,
+    /// Each unknown is a function, by name, of these arguments.
+    unknowns: Vec<(&'static str, Vec<Fraction>)>,
+    done: HashMap<*const Computation, Fraction>,
+    budget: &'a Budget,
+}
+
+fn constant(value: Rational) -> Fraction {
+    let terms = |value: Rational| (value != 0).then(|| (Vec::new(), value)).into_iter().collect();
+    (terms(value), terms(Rational::from(1)))
+}
+
+impl Expansion<'_> {
+    /// Adds `a * b` to `total`.
+    fn accumulate(&self, mut total: Terms, a: &Terms, b: &Terms) -> Result<Terms> {
+        for ((left, x), (right, y)) in a.iter().flat_map(|left| b.iter().map(move |right| (left, right))) {
+            self.budget.tick()?;
+            let mut unknowns = [left.as_slice(), right].concat();
+            unknowns.sort_unstable();
+            let sum = within_limit(total.remove(&unknowns).unwrap_or_default() + Rational::from(x * y))?;
+            if total.len().saturating_mul(unknowns.len()) > MOST_TERMS {
+                return Err(Stop::too_large("too many terms"));
+            }
+            total.extend((sum != 0).then_some((unknowns, sum)));
+        }
+        Ok(total)
+    }
+
+    fn mul(&self, a: &Fraction, b: &Fraction) -> Result<Fraction> {
+        Ok((self.accumulate(Terms::new(), &a.0, &b.0)?, self.accumulate(Terms::new(), &a.1, &b.1)?))
+    }
+
+    fn add(&self, a: Fraction, b: &Fraction) -> Result<Fraction> {
+        if a.1 == b.1 {
+            return Ok((self.accumulate(a.0, &b.0, &constant(1.into()).0)?, a.1));
+        }
+        let (cross, denominator) = self.mul(&a, &(b.1.clone(), b.1.clone()))?;
+        Ok((self.accumulate(cross, &b.0, &a.1)?, denominator))
+    }
+
+    fn unknown(&mut self, name: &'static str, arguments: Vec<Fraction>) -> Fraction {
+        let key = (name, arguments);
+        let index = self.unknowns.iter().position(|known| *known == key).unwrap_or_else(|| {
+            self.unknowns.push(key);
+            self.unknowns.len() - 1
+        });
+        (Terms::from([(vec![index], Rational::from(1))]), constant(1.into()).1)
+    }
+
+    fn logarithm(&mut self, value: &Rational) -> Result<Fraction> {
+        let (mut sum, (mut numerator, mut denominator)) = (constant(0.into()), value.clone().into_numer_denom());
+        for factor in self.factors.clone() {
+            let times =
+                i64::from(numerator.remove_factor_mut(&factor)) - i64::from(denominator.remove_factor_mut(&factor));
+            if times != 0 {
+                let unit =
+                    if factor == 2 { constant(1.into()) } else { self.unknown("log2", vec![constant(factor.into())]) };
+                sum = self.add(sum, &self.mul(&unit, &constant(times.into()))?)?;
+            }
+        }
+        if numerator == denominator { Ok(sum) } else { Err(Stop::unknown("the factors do not give a number")) }
+    }
+
+    fn expand(&mut self, number: &Number) -> Result<Fraction> {
+        let computation = match number {
+            Number::Rational(value) => return Ok(constant(value.clone())),
+            Number::Irrational(computation) => computation,
+        };
+        if let Some(known) = self.done.get(&Rc::as_ptr(computation)) {
+            return Ok(known.clone());
+        }
+        let mut all =
+            |operands: &[Number]| operands.iter().map(|operand| self.expand(operand)).collect::<Result<Vec<_>>>();
+        let result = match &computation.operation {
+            Operation::Sum(terms) => {
+                all(terms)?.iter().try_fold(constant(0.into()), |sum, term| self.add(sum, term))?
+            }
+            Operation::Product(factors) => {
+                all(factors)?.iter().try_fold(constant(1.into()), |so_far, x| self.mul(&so_far, x))?
+            }
+            Operation::Reciprocal(x) => self.expand(x).map(|(numerator, denominator)| (denominator, numerator))?,
+            Operation::Log2(Number::Rational(value)) => self.logarithm(value)?,
+            Operation::Log2(Number::Irrational(inner)) if let Operation::Exp2(x) = &inner.operation => {
+                self.expand(x)?
+            }
+            Operation::Log2(x) => self.expand(x).map(|x| self.unknown("log2", vec![x]))?,
+            Operation::Exp2(x) => self.expand(x).map(|x| self.unknown("exp2", vec![x]))?,
+            Operation::Max(operands) => all(operands).map(|operands| self.unknown("max", operands))?,
+            Operation::Ln2 => self.unknown("ln2", Vec::new()),
+        };
+        self.done.insert(Rc::as_ptr(computation), result.clone());
+        Ok(result)
+    }
+}

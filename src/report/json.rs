@@ -1,0 +1,148 @@
+//! The JSON report. Its fields are a public interface: add to them, and change none.
+
+use serde_json::{Map, Value, json};
+
+use crate::verify::{Check, Counterexample, Findings, Note, Outcome, Piece, Quantity, ShownState};
+
+/// The document for a run over these files.
+pub fn document<'a>(results: impl Iterator<Item = (&'a str, &'a Outcome)>) -> String {
+    let results: Vec<Value> = results.map(|(file, outcome)| result(file, outcome)).collect();
+    format!("{:#}\n", json!({"format": 1, "results": results}))
+}
+
+/// An object without the fields that have no value.
+fn object<'a>(fields: impl IntoIterator<Item = (&'a str, Option<Value>)>) -> Map<String, Value> {
+    fields.into_iter().filter_map(|(name, value)| Some((name.to_owned(), value?))).collect()
+}
+
+fn result(file: &str, outcome: &Outcome) -> Value {
+    let mut fields = object([("file", Some(file.into())), ("verdict", Some(outcome.verdict().to_string().into()))]);
+    match outcome {
+        Outcome::Error(error) => {
+            let mut error = note(error);
+            // A file that cannot be opened has no place, but readers may count on the fields.
+            for field in ["line", "column"] {
+                error.entry(field).or_insert(Value::Null);
+            }
+            fields.insert("error".into(), error.into());
+        }
+        Outcome::Checked(checked) => fields.extend(findings(checked)),
+    }
+    fields.into()
+}
+
+fn note(note: &Note) -> Map<String, Value> {
+    let place = note.place.as_ref();
+    object([
+        ("message", Some(note.message.as_str().into())),
+        ("line", place.map(|place| place.line.into())),
+        ("column", place.map(|place| place.column.into())),
+        ("source", place.map(|place| place.origin.as_str().into())),
+        ("help", note.help.as_deref().map(Value::from)),
+    ])
+}
+
+fn findings(findings: &Findings) -> Map<String, Value> {
+    let channel = findings.channel.as_ref().map(|channel| {
+        json!({
+            "builtin": channel.builtin,
+            "inputs": channel.inputs,
+            "outputs": channel.outputs,
+            "states": channel.states,
+            "constrained": channel.constrained,
+            "unifilar": channel.unifilar,
+            "input_driven": channel.input_driven,
+            "connected": channel.connected,
+            "indecomposable": channel.indecomposable,
+        })
+    });
+    let graph = findings.graph.as_ref().map(|graph| {
+        json!({
+            "markov_order": graph.markov_order,
+            "nodes": graph.nodes,
+            "connected": graph.connected,
+            "test_positive": graph.test_positive,
+            "jointly_indecomposable": graph.jointly_indecomposable,
+        })
+    });
+    let program = findings.program.as_ref().map(|program| {
+        json!({"dp": program.dp, "bellman": if program.equation { "equation" } else { "inequality" }, "domain": program.domain})
+    });
+    let proved = findings.consequences.as_ref().map(|proved| {
+        let fields = [
+            ("at_most_rho", Some(proved.bounded.clone().unwrap_or_default().into())),
+            ("obstacle", proved.bounded.clone().err().map(Value::from)),
+            ("rho_is_optimal", Some(proved.optimal.into())),
+        ];
+        object(fields).into()
+    });
+    object([
+        ("title", findings.title.as_deref().map(Value::from)),
+        ("cites", Some(findings.cites.clone().into())),
+        ("params", Some(named(&findings.parameters))),
+        ("channel", channel),
+        ("graph", graph),
+        ("program", program),
+        ("rho", findings.rho.as_ref().map(quantity)),
+        ("checks", Some(findings.checks.iter().map(check).collect())),
+        ("proved", proved),
+    ])
+}
+
+fn check(check: &Check) -> Value {
+    let mut fields = object([
+        ("name", Some(check.name.as_str().into())),
+        ("verdict", Some(check.status.as_str().into())),
+        ("label", check.label.as_deref().map(Value::from)),
+        ("statement", check.statement.as_deref().map(Value::from)),
+    ]);
+    fields.extend(note(&check.note));
+    fields.extend(object([
+        ("counterexample", check.counterexample.as_ref().map(counterexample)),
+        ("least_rho", check.least_rho.as_ref().map(quantity)),
+    ]));
+    fields.into()
+}
+
+fn counterexample(example: &Counterexample) -> Value {
+    let piece = |piece: &Piece| json!({"h": piece.formula, "where": piece.conditions});
+    let next = example.next.iter().map(|(probability, next)| json!({"probability": probability, "state": state(next)}));
+    let terms = example.terms.as_ref().map(|terms| {
+        json!({"rho": quantity(&terms.rho), "h": quantity(&terms.h), "reward": quantity(&terms.reward), "next_h": quantity(&terms.next_h)})
+    });
+    let fields = [
+        ("params", Some(named(&example.parameters))),
+        ("state", Some(state(&example.state))),
+        ("action", example.action.as_deref().map(Value::from)),
+        ("residual", example.terms.as_ref().map(|terms| quantity(&terms.residual))),
+        ("terms", terms),
+        ("piece", example.piece.as_ref().map(piece)),
+        ("next", (!example.next.is_empty()).then(|| next.collect())),
+        ("next_piece", example.next_piece.as_ref().map(piece)),
+        ("better_action", example.better.as_ref().map(|(action, _)| action.as_str().into())),
+        ("better_residual", example.better.as_ref().map(|(_, residual)| quantity(residual))),
+        ("left", example.sides.as_ref().map(|[left, _]| quantity(left))),
+        ("right", example.sides.as_ref().map(|[_, right]| quantity(right))),
+    ];
+    object(fields).into()
+}
+
+fn named(pairs: &[(String, String)]) -> Value {
+    object(pairs.iter().map(|(name, value)| (name.as_str(), Some(value.as_str().into())))).into()
+}
+
+fn state(state: &ShownState) -> Value {
+    match state {
+        ShownState::Belief(coordinates) => named(coordinates),
+        ShownState::Finite(components) => components.iter().map(|(_, label)| label.as_str()).collect(),
+    }
+}
+
+fn quantity(quantity: &Quantity) -> Value {
+    match quantity {
+        Quantity::Finite { exact, lower, upper } => {
+            json!({"exact": exact, "lower": lower.to_string(), "upper": upper.to_string()})
+        }
+        Quantity::Infinite { .. } => json!({"lower": quantity.to_string(), "upper": quantity.to_string()}),
+    }
+}

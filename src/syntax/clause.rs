@@ -1,0 +1,67 @@
+//! Clauses of tables: `test(0 | 0) = test(1 | 1) = 2/3`.
+
+use super::lexer::Token;
+use super::parser::Parser;
+use super::tree::{Head, Pattern, StatementKind, TableName};
+use crate::stop::{Result, Span};
+
+impl Parser<'_> {
+    pub fn clause(&mut self, table: TableName) -> Result<StatementKind> {
+        let mut heads = vec![self.head(table)?];
+        while self.at_another_head(table) {
+            heads.push(self.head(table)?);
+        }
+        Ok(StatementKind::Clause { heads, value: self.expression()? })
+    }
+
+    /// Whether `table(patterns) =` comes next, and not a value that starts alike.
+    fn at_another_head(&mut self, table: TableName) -> bool {
+        if self.peek() != Token::Name(table.keyword()) || self.look(1).0 != Token::Symbol("(") {
+            return false;
+        }
+        let mut distance = 2;
+        while let Token::Name(_) | Token::Number(_) | Token::Symbol("," | "|" | "." | "*" | "_" | "?" | "-" | "+") =
+            self.look(distance).0
+        {
+            distance += 1;
+        }
+        self.look(distance).0 == Token::Symbol(")") && self.look(distance + 1).0 == Token::Symbol("=")
+    }
+
+    /// A head and its `=`.
+    fn head(&mut self, table: TableName) -> Result<Head> {
+        let start = self.advance();
+        let (mut arguments, mut bar) = (None, None);
+        if self.peek() == Token::Symbol("(") {
+            let opening = self.advance();
+            let mut patterns = self.patterns()?;
+            if self.eat_symbol("|") {
+                bar = Some(patterns.len());
+                patterns.extend(self.patterns()?);
+            }
+            self.close(opening, ")", "`,` or `)` after a label, a variable or `_`")?;
+            arguments = Some(patterns);
+        } else if self.peek() == Token::Symbol("[") {
+            let help = format!("the arguments of a table go in round brackets: `{}(...)`", table.keyword());
+            return Err(self.unexpected("`(` or `=`").help(help));
+        }
+        let span = self.since(start);
+        self.expect("=")?;
+        Ok(Head { table, arguments, bar, span })
+    }
+
+    fn patterns(&mut self) -> Result<Vec<(Pattern, Span)>> {
+        let mut patterns = Vec::new();
+        let mut more = self.peek() != Token::Symbol(")");
+        while more {
+            patterns.push(match self.peek() {
+                Token::Symbol("_") => (Pattern::Wildcard, self.advance()),
+                // `·` is read as `*`, and is what a paper prints for the dot.
+                Token::Symbol("." | "*") => (Pattern::Row, self.advance()),
+                _ => self.label().map(|(label, span)| (Pattern::Label(label), span))?,
+            });
+            more = self.eat_symbol(",");
+        }
+        Ok(patterns)
+    }
+}

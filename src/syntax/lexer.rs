@@ -1,0 +1,120 @@
+//! Tokens, and the rule for which line breaks end a statement.
+
+use nom::branch::alt;
+use nom::bytes::complete::{tag, take_till, take_while};
+use nom::character::complete::{char, digit0, digit1, one_of, satisfy};
+use nom::combinator::{opt, recognize};
+use nom::multi::many0_count;
+use nom::sequence::delimited;
+use nom::{IResult, Parser};
+
+use crate::stop::Span;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Token<'a> {
+    Number(&'a str),
+    Name(&'a str),
+    /// What stands between quotation marks.
+    Text(&'a str),
+    /// Punctuation or a reserved word, in its ASCII spelling.
+    Symbol(&'static str),
+    Newline,
+    /// A character that starts no token. The parser reports it, so errors come in the file's order.
+    Stray(char),
+    End,
+}
+
+const RESERVED: [&str; 11] = ["and", "or", "not", "xor", "mod", "if", "otherwise", "cases", "in", "at", "_"];
+
+/// Longer spellings first.
+const PUNCTUATION: [&str; 25] = [
+    "<=", ">=", "==", "!=", "<", ">", "=", "+", "-", "*", "/", "^", "(", ")", "[", "]", "{", "}", ",", ";", ":", "|",
+    ".", "?", "\n",
+];
+
+const PASTED: [(&str, &str); 9] =
+    [("**", "^"), ("≤", "<="), ("≥", ">="), ("≠", "!="), ("−", "-"), ("·", "*"), ("⋅", "*"), ("×", "*"), ("∣", "|")];
+
+/// A line that ends in one of these goes on.
+const CONTINUING: [&str; 22] = [
+    "<=", ">=", "==", "!=", "<", ">", "=", "+", "-", "*", "/", "^", "and", "or", "not", "xor", "mod", "if", ",", ":",
+    ";", "{",
+];
+
+fn blank(input: &str) -> IResult<&str, usize> {
+    let space = recognize(satisfy(|c| c.is_whitespace() && c != '\n'));
+    many0_count(alt((space, recognize((char('#'), take_till(|c| c == '\n')))))).parse(input)
+}
+
+fn number(input: &str) -> IResult<&str, Token<'_>> {
+    let mantissa = alt((recognize((digit1, opt((char('.'), digit0)))), recognize((char('.'), digit1))));
+    recognize((mantissa, opt((one_of("eE"), opt(one_of("+-−")), digit1)))).map(Token::Number).parse(input)
+}
+
+fn word(input: &str) -> IResult<&str, Token<'_>> {
+    let letter = |c: char| c.is_alphabetic() || c == '_';
+    let tail = take_while(move |c: char| letter(c) || c.is_ascii_digit() || ('₀'..='₉').contains(&c));
+    let classify = |word| match RESERVED.into_iter().find(|reserved| *reserved == word) {
+        Some(reserved) => Token::Symbol(reserved),
+        None if word == "ρ" => Token::Name("rho"),
+        None => Token::Name(word),
+    };
+    recognize((satisfy(letter), tail)).map(classify).parse(input)
+}
+
+fn text(input: &str) -> IResult<&str, Token<'_>> {
+    let between = |open, close| delimited(char(open), take_till(move |c| c == close || c == '\n'), char(close));
+    alt((between('"', '"'), between('“', '”'))).map(Token::Text).parse(input)
+}
+
+fn punctuation(input: &str) -> IResult<&str, Token<'_>> {
+    let mut spellings = PASTED.into_iter().chain(PUNCTUATION.map(|symbol| (symbol, symbol)));
+    let (spelling, symbol) = spellings.find(|(spelling, _)| input.starts_with(spelling)).unwrap_or(("\n", "\n"));
+    tag(spelling).map(|_| if symbol == "\n" { Token::Newline } else { Token::Symbol(symbol) }).parse(input)
+}
+
+pub struct Lexer<'a> {
+    rest: &'a str,
+    end: usize,
+    /// The brackets that are open, innermost last.
+    open: Vec<&'static str>,
+    previous: Token<'a>,
+}
+
+impl<'a> Lexer<'a> {
+    /// `text` is the part of the source at `span`.
+    pub fn new(text: &'a str, span: Span) -> Lexer<'a> {
+        Lexer { rest: text, end: span.end, open: Vec::new(), previous: Token::Newline }
+    }
+
+    pub fn next_token(&mut self) -> (Token<'a>, Span) {
+        loop {
+            let (token, span) = self.raw_token();
+            match token {
+                Token::Newline if self.line_goes_on() => continue,
+                Token::Symbol(bracket @ ("(" | "[" | "{")) => self.open.push(bracket),
+                Token::Symbol(")" | "]" | "}") => drop(self.open.pop()),
+                _ => {}
+            }
+            self.previous = token;
+            return (token, span);
+        }
+    }
+
+    fn line_goes_on(&self) -> bool {
+        matches!(self.open.last(), Some(&("(" | "[")))
+            || self.previous == Token::Newline
+            || matches!(self.previous, Token::Symbol(symbol) if CONTINUING.contains(&symbol))
+    }
+
+    fn raw_token(&mut self) -> (Token<'a>, Span) {
+        let input = blank(self.rest).map_or(self.rest, |(rest, _)| rest);
+        let (rest, token) = alt((number, word, punctuation, text)).parse(input).unwrap_or_else(|_| {
+            let mut characters = input.chars();
+            let token = characters.next().map_or(Token::End, Token::Stray);
+            (characters.as_str(), token)
+        });
+        self.rest = rest;
+        (token, Span { start: self.end - input.len(), end: self.end - rest.len() })
+    }
+}

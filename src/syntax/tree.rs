@@ -1,0 +1,246 @@
+//! The syntax tree. Chains of one precedence are flat lists, so a long sum is not a deep tree.
+
+use std::cmp::Ordering;
+use std::fmt;
+use std::rc::Rc;
+
+use super::Literal;
+use crate::stop::Span;
+
+#[derive(Clone, Debug)]
+pub struct Name {
+    pub text: String,
+    pub span: Span,
+}
+
+/// A letter of an alphabet.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Label {
+    Integer(i64),
+    /// `?` or a name.
+    Symbol(Rc<str>),
+}
+
+impl fmt::Display for Label {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Label::Integer(value) => write!(out, "{value}"),
+            Label::Symbol(name) => out.write_str(name),
+        }
+    }
+}
+
+#[derive(Debug)]
+pub struct Expr {
+    pub kind: ExprKind,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub enum ExprKind {
+    Number(Literal),
+    /// A name, or the label `?`.
+    Name(String),
+    Call(Box<Name>, Vec<Expr>),
+    Index(Box<Expr>, Vec<Expr>),
+    /// A row, a table or an indicator, depending on where it stands.
+    Brackets(Vec<Expr>),
+    Negate(Box<Expr>),
+    /// Operators of one precedence, from left to right.
+    Chain(Box<Expr>, Vec<(Operator, Expr)>),
+    Power(Box<Expr>, Box<Expr>),
+    Compare(Box<Expr>, Vec<(Relation, Expr)>),
+    Not(Box<Expr>),
+    And(Vec<Expr>),
+    Or(Vec<Expr>),
+    Cases(Vec<Arm<Expr>>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Operator {
+    Xor,
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Modulo,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Relation {
+    Less,
+    AtMost,
+    Equal,
+    Unequal,
+    AtLeast,
+    Greater,
+}
+
+impl Relation {
+    /// Whether it holds between two numbers that compare like this.
+    pub fn holds(self, order: Ordering) -> bool {
+        match self {
+            Relation::Less => order.is_lt(),
+            Relation::AtMost => order.is_le(),
+            Relation::Equal => order.is_eq(),
+            Relation::Unequal => order.is_ne(),
+            Relation::AtLeast => order.is_ge(),
+            Relation::Greater => order.is_gt(),
+        }
+    }
+}
+
+#[derive(Debug)]
+pub struct Arm<T> {
+    pub value: T,
+    /// `None` for `otherwise`.
+    pub condition: Option<T>,
+}
+
+#[derive(Debug)]
+pub struct Statement {
+    pub kind: StatementKind,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub enum StatementKind {
+    Format,
+    Title(String),
+    Cite(String),
+    Alphabet(AlphabetName, Vec<(Label, Span)>),
+    Use(Name, Vec<Expr>),
+    MarkovGraph(usize),
+    Dp(Dp),
+    Bellman(Bellman),
+    Rho(Expr),
+    Domain(Expr),
+    Param(Vec<Name>, Range<Expr>),
+    Assume(Expr),
+    Root { name: Name, range: Range<Expr>, left: Expr, right: Expr },
+    Let { name: Name, parameters: Vec<Name>, body: Expr },
+    MarkovSource(usize),
+    Depth,
+    Claim { label: Option<String>, condition: Expr, at: Vec<(Name, Expr)> },
+    Clause { heads: Vec<Head>, value: Expr },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum AlphabetName {
+    Inputs,
+    Outputs,
+    States,
+    Nodes,
+}
+
+impl AlphabetName {
+    pub fn keyword(self) -> &'static str {
+        match self {
+            AlphabetName::Inputs => "inputs",
+            AlphabetName::Outputs => "outputs",
+            AlphabetName::States => "states",
+            AlphabetName::Nodes => "nodes",
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Dp {
+    Belief,
+    InputDriven,
+    Window(usize),
+    /// The delay is at least 1.
+    Feedback(usize),
+}
+
+impl Dp {
+    pub fn is_finite(self) -> bool {
+        matches!(self, Dp::Window(_) | Dp::Feedback(_))
+    }
+}
+
+impl fmt::Display for Dp {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Dp::Belief => write!(out, "belief"),
+            Dp::InputDriven => write!(out, "input_driven"),
+            Dp::Window(length) => write!(out, "window({length})"),
+            Dp::Feedback(delay) => write!(out, "feedback({delay})"),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Bellman {
+    Equation,
+    Inequality,
+}
+
+/// The interval of a `param` or a `root`.
+#[derive(Debug)]
+pub struct Range<T> {
+    pub lower: T,
+    pub upper: T,
+    pub includes_lower: bool,
+    pub includes_upper: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum TableName {
+    Channel,
+    NextState,
+    Transition,
+    Allowed,
+    NextNode,
+    Test,
+    Source,
+    H,
+    Policy,
+}
+
+impl TableName {
+    pub const ALL: [TableName; 9] = {
+        use TableName::*;
+        [Channel, NextState, Transition, Allowed, NextNode, Test, Source, H, Policy]
+    };
+
+    pub fn keyword(self) -> &'static str {
+        match self {
+            TableName::Channel => "channel",
+            TableName::NextState => "next_state",
+            TableName::Transition => "transition",
+            TableName::Allowed => "allowed",
+            TableName::NextNode => "next_node",
+            TableName::Test => "test",
+            TableName::Source => "source",
+            TableName::H => "h",
+            TableName::Policy => "policy",
+        }
+    }
+
+    /// Whether its entries are written `name(outcome | conditions)`.
+    pub fn is_conditional(self) -> bool {
+        use TableName::*;
+        matches!(self, Channel | Transition | Allowed | Test | Source)
+    }
+}
+
+/// The left side of a clause.
+#[derive(Debug)]
+pub struct Head {
+    pub table: TableName,
+    /// `None` for a whole table.
+    pub arguments: Option<Vec<(Pattern, Span)>>,
+    /// How many arguments stand before `|`, if there is one.
+    pub bar: Option<usize>,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub enum Pattern {
+    /// A name here is a variable unless an alphabet declares it.
+    Label(Label),
+    Wildcard,
+    /// `.`: every outcome, given as a row.
+    Row,
+}

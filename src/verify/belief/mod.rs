@@ -1,0 +1,196 @@
+//! The checks of `dp belief`. Each states its fault as a test on a belief, for `locate` to rule out.
+
+mod explain;
+
+use super::counterexample::{Suspect, best, unconfirmed};
+use super::locate::{Test, any_belief, belief_at, locate};
+use super::{Context, Finding, ProgramChecks, claims};
+use crate::certificate::Term;
+use crate::dp::BeliefProgram;
+use crate::eval::{Belief, BeliefDynamics, Dynamics, Evaluator, Frame};
+use crate::model::Model;
+use crate::number::Real;
+use crate::prove::{Linear, Path, Piecewise, search};
+use crate::stop::{Result, Stop};
+
+pub struct BeliefChecks<'a> {
+    context: Context<'a>,
+    model: &'a Model,
+    program: BeliefProgram<'a>,
+}
+
+fn is_undefined<T>(result: Result<T>) -> Result<bool> {
+    match result {
+        Err(Stop::Undefined(_)) => Ok(true),
+        other => other.map(|_| false),
+    }
+}
+
+impl<'a> BeliefChecks<'a> {
+    pub fn new(context: Context<'a>, model: &'a Model) -> Result<BeliefChecks<'a>> {
+        Ok(BeliefChecks { context, model, program: BeliefProgram::new(model, context.budget)? })
+    }
+
+    fn evaluator<'b>(&'b self, path: &'b Path<'b>) -> Evaluator<'b> {
+        self.context.evaluator(path, self.dynamics())
+    }
+
+    fn inputs(&self) -> std::ops::Range<usize> {
+        0..self.model.channel.inputs
+    }
+
+    fn in_domain(&self, path: &Path, z: &Belief) -> Result<bool> {
+        let domain = self.context.certificate.domain.as_ref();
+        domain.map_or(Ok(true), |domain| self.evaluator(path).holds(domain, Frame::at(z)))
+    }
+
+    fn policy(&self, path: &Path, z: &Belief) -> Result<Option<usize>> {
+        let policy = self.context.certificate.policy.as_ref();
+        policy.map(|policy| self.evaluator(path).input(policy, Frame::at(z))).transpose()
+    }
+
+    /// `rho + h(z) - reward(z, u) - h(next(z, u))`; `None` where the reward is infinite.
+    fn residual(&self, rho: &Real, path: &Path, z: &Belief, input: usize) -> Result<Option<Piecewise>> {
+        let Some(reward) = self.program.reward(z, input, path)? else { return Ok(None) };
+        let evaluator = self.evaluator(path);
+        let mut residual = evaluator.h(z)?;
+        residual.add(Linear::from(rho.clone()).sub(&reward)?.into())?;
+        residual.sub(&evaluator.h(&self.program.next(z, input, path.budget())?)?).map(Some)
+    }
+
+    /// The test that `fault` holds at a belief of the domain.
+    fn on_domain<'b>(&'b self, fault: impl Fn(&Path, &Belief) -> Result<bool> + 'b) -> Test<'b> {
+        Box::new(move |path, z| Ok(self.in_domain(path, z)? && fault(path, z)?))
+    }
+
+    fn locate(&self, tests: &[Test]) -> Result<Option<(usize, Vec<Real>)>> {
+        locate(self.model.pairs(), tests, self.context.budget)
+    }
+
+    fn exists(&self, test: Test) -> Result<bool> {
+        let z = any_belief(self.model.pairs());
+        Ok(search(self.model.pairs(), self.context.budget, |path| test(path, &z))?.is_some())
+    }
+
+    /// Builds the report of a fault at a point, with a little time of its own.
+    fn explain(&self, point: &[Real], build: impl FnOnce(&Suspect, &Path, &Belief) -> Finding) -> Finding {
+        let budget = self.context.budget.with_grace();
+        build(
+            &Suspect::belief(Context { budget: &budget, ..self.context }, point)?,
+            &Path::constant(&budget),
+            &belief_at(point),
+        )
+    }
+}
+
+impl ProgramChecks for BeliefChecks<'_> {
+    fn dynamics(&self) -> Dynamics<'_> {
+        Dynamics::Belief(&self.program)
+    }
+
+    /// If this passes, h is linear on each of finitely many cells, and so bounded.
+    fn defined(&self) -> Finding {
+        let tests: [Test; 3] = [
+            Box::new(|path, z| is_undefined(self.in_domain(path, z))),
+            self.on_domain(|path, z| is_undefined(self.evaluator(path).h(z))),
+            self.on_domain(|path, z| is_undefined(self.policy(path, z))),
+        ];
+        let Some((_, point)) = self.locate(&tests)? else { return Ok(None) };
+        self.explain(&point, |suspect, path, z| {
+            let domain = self.in_domain(path, z).map_err(|stop| stop.within("`domain`"));
+            let h = domain.and_then(|_| self.evaluator(path).h(z).map_err(|stop| stop.within("`h`")));
+            match h.and_then(|_| self.policy(path, z).map_err(|stop| stop.within("`policy`"))) {
+                Err(Stop::Undefined(why)) => suspect.undefined(*why, None).map(Some),
+                _ => Err(unconfirmed()),
+            }
+        })
+    }
+
+    fn domain(&self) -> Finding {
+        let Some(domain) = &self.context.certificate.domain else { return Ok(None) };
+        let leaves = |input| {
+            self.on_domain(move |path, z| Ok(!self.in_domain(path, &self.program.next(z, input, path.budget())?)?))
+        };
+        if let Some((input, point)) = self.locate(&self.inputs().map(leaves).collect::<Vec<_>>())? {
+            return self.explain(&point, |suspect, path, z| {
+                let mut fault = suspect.leaves_domain(input)?;
+                fault.counterexample.next = self.shown_next(path, z, input)?;
+                Ok(Some(fault))
+            });
+        }
+        if self.exists(self.on_domain(|_, _| Ok(true)))? {
+            Ok(None)
+        } else {
+            Err(Stop::refuted("the domain is empty").at(domain.span))
+        }
+    }
+
+    fn bound(&self) -> Finding {
+        let rho = &self.context.rho()?;
+        let negative = |input| {
+            self.on_domain(move |path, z| match self.residual(rho, path, z, input)? {
+                Some(residual) => path.narrow_to_positive(&residual.neg()),
+                None => Ok(true),
+            })
+        };
+        let Some((_, point)) = self.locate(&self.inputs().map(negative).collect::<Vec<_>>())? else { return Ok(None) };
+        self.explain(&point, |suspect, path, z| {
+            let steps = self.steps(rho, path, z)?;
+            let worst = best(&steps, path.budget())?;
+            let mut fault = self.with_pieces(suspect.violates_bound(worst)?, path, &point)?;
+            fault.least_rho = worst.residual.as_ref().and_then(|residual| self.least_rho(rho, residual.clone()).ok());
+            Ok(Some(fault))
+        })
+    }
+
+    fn attained(&self, bound_holds: bool) -> Finding {
+        let rho = &self.context.rho()?;
+        // Whether `test` holds for the policy's action, or without a policy, for every action.
+        let all_candidates = |test: fn(&Path, Option<Piecewise>) -> Result<bool>| {
+            self.on_domain(move |path, z| {
+                let mut candidates = self.policy(path, z)?.map_or(self.inputs(), |input| input..input + 1);
+                candidates.try_fold(true, |all, input| Ok(all && test(path, self.residual(rho, path, z, input)?)?))
+            })
+        };
+        // The first is a special case of the second, and much quicker to rule out.
+        let mut tests =
+            vec![all_candidates(|path, residual| residual.map_or(Ok(false), |value| path.narrow_to_positive(&value)))];
+        if !bound_holds {
+            tests.push(all_candidates(|path, residual| {
+                residual.map_or(Ok(true), |value| Ok(path.sign(&path.linear(&value)?)?.is_ne()))
+            }));
+        }
+        let Some((_, point)) = self.locate(&tests)? else { return Ok(None) };
+        self.explain(&point, |suspect, path, z| {
+            let fault = suspect.is_not_attained(&self.steps(rho, path, z)?, self.policy(path, z)?)?;
+            self.with_pieces(fault, path, &point).map(Some)
+        })
+    }
+
+    fn claim(&self, condition: &Term) -> Finding {
+        let fails = self.on_domain(|path, z| match self.evaluator(path).holds(condition, Frame::at(z)) {
+            Err(Stop::Undefined(_)) => Ok(true),
+            other => other.map(|holds| !holds),
+        });
+        let Some((_, point)) = self.locate(&[fails])? else { return Ok(None) };
+        self.explain(&point, |suspect, path, z| match self.evaluator(path).holds(condition, Frame::at(z)) {
+            Err(Stop::Undefined(why)) => suspect.undefined(*why, Some(condition)).map(Some),
+            _ => suspect.refutes(condition, claims::sides(self.evaluator(path), condition, Frame::at(z))).map(Some),
+        })
+    }
+
+    fn starts_from(&self, channel_state: usize) -> Result<bool> {
+        let states = self.model.channel.states;
+        if self.context.certificate.domain.is_none() {
+            return Ok(true);
+        }
+        self.exists(Box::new(move |path, z| {
+            let mut others = Linear::default();
+            z.iter()
+                .enumerate()
+                .filter(|(pair, _)| pair % states != channel_state)
+                .try_for_each(|(_, weight)| others.add(weight))?;
+            Ok(!path.is_positive(&others, true)? && self.in_domain(path, z)?)
+        }))
+    }
+}

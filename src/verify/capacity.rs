@@ -1,0 +1,109 @@
+//! When the Bellman inequality bounds a capacity. `docs/soundness.md` gives the argument.
+
+use super::{Consequences, Context, ProgramChecks, reason};
+use crate::certificate::{CapacityBound, Side};
+use crate::model::{Model, channel_is_indecomposable};
+use crate::number::Real;
+use crate::stop::{Result, Stop};
+use crate::syntax::tree::Dp;
+use crate::text::{abridge, quote};
+
+/// The least feedback delay that the program covers, if it covers feedback at all.
+fn least_delay(dp: Dp) -> Option<usize> {
+    match dp {
+        Dp::Belief | Dp::InputDriven => None,
+        Dp::Window(length) => Some(length + 1),
+        Dp::Feedback(delay) => Some(delay),
+    }
+}
+
+/// The conditions of a claim that do not rest on the checks: its kind, its delay and its value.
+pub fn check_statement(context: Context, bound: &CapacityBound, value: &Real) -> Result<()> {
+    let (certificate, budget) = (context.certificate, context.budget);
+    if bound.side == Side::Lower {
+        return Err(match certificate.shape.source {
+            Some(_) => Stop::unknown("bellcert has no rule that proves a lower bound"),
+            None => Stop::refuted("it does not follow: a lower bound needs a `source`, and this certificate has none"),
+        });
+    }
+    if certificate.rho.is_none() {
+        return Err(Stop::refuted(
+            "it does not follow: an upper bound needs `test`, `rho` and `h`, and this certificate has none",
+        ));
+    }
+    let dp = certificate.shape.dp;
+    match (bound.delay, least_delay(dp)) {
+        (Some(delay), None) => {
+            return Err(Stop::refuted(format!(
+                "it does not follow: `dp {dp}` says nothing of a channel with feedback"
+            ))
+            .help(format!("that needs a certificate of `dp feedback({delay})`")));
+        }
+        (Some(delay), Some(least)) if delay < least => {
+            return Err(Stop::refuted(format!(
+                "it does not follow: `dp {dp}` covers feedback delayed by {least} steps or more, not by {delay}"
+            ))
+            .help(format!("that needs a certificate of `dp feedback({delay})`")));
+        }
+        _ => {}
+    }
+    let rho = context.rho()?;
+    let order = rho.compare(value, budget)?;
+    if order.is_lt() || (order.is_eq() && !bound.strict) {
+        return Ok(());
+    }
+    let exact = abridge(&rho.canonical(budget)?.to_string(), 100);
+    if order.is_eq() {
+        return Err(Stop::refuted(format!(
+            "it does not follow: rho = {exact} equals the claimed value, and the claim is strict"
+        ))
+        .help("write `<=`"));
+    }
+    let ((excess, _), (_, rounded)) = (rho.sub(value)?.decimals(budget)?, rho.decimals(budget)?);
+    Err(Stop::refuted(format!(
+        "it does not follow: rho = {exact} exceeds the claimed value by at least {}",
+        excess.compact()
+    ))
+    .help(format!("round an upper bound up: rho <= {}", rounded.compact())))
+}
+
+/// The bound must hold whichever state the channel starts in.
+pub fn check_initial_states(
+    context: Context,
+    model: &Model,
+    program: &dyn ProgramChecks,
+    feedback: bool,
+) -> Result<()> {
+    let channel = &model.channel;
+    let missing = (0..channel.states)
+        .find_map(|state| program.starts_from(state).map(|sure| (!sure).then_some(state)).transpose());
+    let Some(missing) = missing else { return Ok(()) };
+    // Under a constraint the state is a function of the inputs. Were every state to reach every other,
+    // a domain that no action leaves would hold them all; so indecomposability can never help here.
+    let obstacle = if feedback {
+        "a bound with feedback must cover every initial state"
+    } else if channel.constrained {
+        "`allowed` keeps the states of the domain from reaching it"
+    } else if channel_is_indecomposable(channel, context.budget)? {
+        return Ok(());
+    } else {
+        "the channel is not indecomposable"
+    };
+    let state = quote(&context.certificate.shape.state_axes().names(missing?).concat());
+    Err(Stop::refuted(format!(
+        "it does not follow: no state of the domain is sure of the channel state {state}, and {obstacle}"
+    ))
+    .help(format!("widen the domain to cover a start in the state {state}")))
+}
+
+/// What follows once `model`, `defined`, `domain` and `bound` are proved.
+pub fn consequences(context: Context, model: &Model, program: &dyn ProgramChecks, optimal: bool) -> Consequences {
+    let bounded = check_initial_states(context, model, program, false).map_err(|stop| reason(stop).message).map(|()| {
+        let delay = least_delay(context.certificate.shape.dp)
+            .filter(|_| check_initial_states(context, model, program, true).is_ok());
+        let with_feedback = delay
+            .map(|delay| if delay == 1 { "feedback_capacity".into() } else { format!("feedback_capacity({delay})") });
+        std::iter::once("capacity".to_owned()).chain(with_feedback).collect()
+    });
+    Consequences { bounded, optimal }
+}
