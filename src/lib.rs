@@ -28,6 +28,8 @@ mod replay;
 mod report;
 mod stop;
 mod syntax;
+#[cfg(test)]
+mod testing;
 mod text;
 mod verify;
 

@@ -10,7 +10,7 @@ use super::polynomial::{Monomial, Polynomial};
 use super::{Real, bits};
 
 /// Logarithms are joined into one while its argument stays this short.
-const JOINED_BITS: u32 = 24;
+const JOINED_BITS: u32 = 64;
 
 impl fmt::Display for Real {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
@@ -36,17 +36,20 @@ pub fn signed_sum(terms: impl IntoIterator<Item = String>) -> String {
     if sum.is_empty() { "0".into() } else { sum }
 }
 
+/// The shortest of a few spellings.
 fn polynomial(value: &Polynomial) -> String {
-    joined(value).unwrap_or_else(|| {
-        signed_sum(value.terms().rev().map(|(factors, coefficient)| match factors.atoms() {
-            [] => rational(coefficient),
-            _ => multiple(coefficient, &monomial(factors)),
-        }))
-    })
+    let expanded = signed_sum(value.terms().rev().map(|(factors, coefficient)| match factors.atoms() {
+        [] => rational(coefficient),
+        _ => multiple(coefficient, &monomial(factors)),
+    }));
+    // The first keeps the constant small, which is worth a few characters.
+    let spellings = [(joined(value, true), 0), (joined(value, false), 2), (Some(expanded), 2)];
+    let costs = spellings.into_iter().filter_map(|(text, penalty)| text.map(|text| (text.len() + penalty, text)));
+    costs.min_by_key(|(cost, _)| *cost).map_or_else(String::new, |(_, text)| text)
 }
 
-/// `log2(3) - 1` as `log2(3/2)`, the way a paper writes it.
-fn joined(value: &Polynomial) -> Option<String> {
+/// `log2(5) - log2(3)` as `log2(5/3)`; and if `with_twos`, `log2(3) - 1` as `log2(3/2)`.
+fn joined(value: &Polynomial, with_twos: bool) -> Option<String> {
     let mut constant = Rational::new();
     let mut logarithms = Vec::new();
     for (factors, coefficient) in value.terms() {
@@ -59,9 +62,10 @@ fn joined(value: &Polynomial) -> Option<String> {
     let mut unit = logarithms.iter().map(|(_, times)| times.clone().abs()).reduce(|a, b| {
         Rational::from((Integer::from(a.numer().gcd_ref(b.numer())), Integer::from(a.denom().lcm_ref(b.denom()))))
     })?;
-    let twos = Rational::from(&constant / &unit);
-    if twos.is_integer() && *twos.as_abs() <= JOINED_BITS {
-        logarithms.push((Integer::from(2), std::mem::take(&mut constant)));
+    if with_twos {
+        let twos = Rational::from(&constant / &unit).round() * &unit;
+        constant -= &twos;
+        logarithms.push((Integer::from(2), twos));
     }
     let mut argument = Rational::from(1);
     for (n, times) in logarithms {

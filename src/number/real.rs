@@ -142,6 +142,7 @@ impl Real {
         }
     }
 
+    #[cfg(test)]
     pub fn enclose(&self, precision: u32) -> Option<Interval> {
         match &self.0 {
             Form::Rational(value) => Interval::rational(value, precision),

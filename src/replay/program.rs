@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::{Number, Replay, State, Value};
-use crate::certificate::{Alphabet, GraphKind, Term};
+use crate::certificate::{Alphabet, Entry, GraphKind};
 use crate::stop::{Result, Stop};
 use crate::syntax::tree::{Dp, TableName};
 
@@ -22,22 +22,22 @@ struct Parts {
 }
 
 impl Replay<'_> {
-    fn clause(&self, name: TableName, index: usize) -> Result<(&Term, Vec<Value>, Option<&[Term]>)> {
+    fn clause(&self, name: TableName, index: usize) -> Result<(Entry<'_>, Vec<Value>)> {
         let entry = self.certificate.table(name)?.entry(index)?;
-        let divisors = entry.row.filter(|row| row.normalize).map(|row| row.terms.as_slice());
-        Ok((entry.term, entry.locals.into_iter().map(Value::from).collect(), divisors))
+        let locals = entry.locals.iter().cloned().map(Value::from).collect();
+        Ok((entry, locals))
     }
 
     fn entry(&self, name: TableName, index: usize) -> Result<Number> {
-        let (term, locals, divisors) = self.clause(name, index)?;
+        let (Entry { term, row, .. }, locals) = self.clause(name, index)?;
         let value = self.number(term, &locals, None)?;
-        let Some(row) = divisors else { return Ok(value) };
-        let total = Number::sum(row.iter().map(|term| self.number(term, &locals, None)).collect::<Result<Vec<_>>>()?)?;
-        value.times(&total.reciprocal(self.budget)?)
+        let Some(row) = row.filter(|row| row.normalize) else { return Ok(value) };
+        let terms = row.terms.iter().map(|term| self.number(term, &locals, None));
+        value.times(&Number::sum(terms.collect::<Result<Vec<_>>>()?)?.reciprocal(self.budget)?)
     }
 
     fn label_entry(&self, name: TableName, index: usize, alphabet: &Alphabet) -> Result<usize> {
-        let (term, locals, _) = self.clause(name, index)?;
+        let (Entry { term, .. }, locals) = self.clause(name, index)?;
         self.position(self.value(term, &locals, None)?, alphabet)
     }
 

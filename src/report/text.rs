@@ -1,6 +1,6 @@
 //! The report for a terminal.
 
-use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use anstyle::{AnsiColor, Style};
 
 use crate::syntax::Place;
@@ -89,9 +89,11 @@ impl Page {
         let line = Snippet::source([before, inside, after, " ".into()].concat())
             .line_start(place.line)
             .annotation(AnnotationKind::Primary.span(marked));
-        let origin = Origin::path(inert(&place.origin)).line(place.line).char_column(place.column);
         let renderer = if self.colour { Renderer::styled() } else { Renderer::plain() };
-        renderer.render(&[Group::with_level(Level::ERROR).element(origin).element(line)])
+        // The library would count columns in the excerpt, which may be cut.
+        let gutter = place.line.to_string().len();
+        let origin = format!("{:gutter$}--> {}:{}:{}", "", inert(&place.origin), place.line, place.column);
+        format!("{origin}\n{}", renderer.render(&[Group::with_level(Level::ERROR).element(line)]))
     }
 
     fn findings(&mut self, findings: &Findings) {
@@ -236,7 +238,7 @@ impl Page {
             self.fact(if index == 0 { "proved" } else { "" }, &line);
         }
         if let Err(obstacle) = &consequences.bounded {
-            self.fact("not shown", &format!("capacity <= rho; {obstacle}"));
+            self.fact("not shown", &format!("capacity <= rho: {obstacle}"));
         }
     }
 }

@@ -3,7 +3,8 @@
 use nom::branch::alt;
 use nom::bytes::complete::{tag, take_till, take_while};
 use nom::character::complete::{char, digit0, digit1, one_of, satisfy};
-use nom::combinator::{opt, recognize};
+use nom::combinator::opt;
+use nom::error::Error;
 use nom::multi::many0_count;
 use nom::sequence::delimited;
 use nom::{IResult, Parser};
@@ -41,14 +42,22 @@ const CONTINUING: [&str; 22] = [
     ";", "{",
 ];
 
+/// The text that `parser` consumes. nom's own `recognize` compares addresses, and in nom 8.0 cuts
+/// a match short where it ends the input: `0.11` would be read as `0.`.
+fn consumed<'a>(
+    mut parser: impl Parser<&'a str, Error = Error<&'a str>>,
+) -> impl FnMut(&'a str) -> IResult<&'a str, &'a str> {
+    move |input| parser.parse(input).map(|(rest, _)| (rest, &input[..input.len() - rest.len()]))
+}
+
 fn blank(input: &str) -> IResult<&str, usize> {
-    let space = recognize(satisfy(|c| c.is_whitespace() && c != '\n'));
-    many0_count(alt((space, recognize((char('#'), take_till(|c| c == '\n')))))).parse(input)
+    let space = consumed(satisfy(|c| c.is_whitespace() && c != '\n'));
+    many0_count(alt((space, consumed((char('#'), take_till(|c| c == '\n')))))).parse(input)
 }
 
 fn number(input: &str) -> IResult<&str, Token<'_>> {
-    let mantissa = alt((recognize((digit1, opt((char('.'), digit0)))), recognize((char('.'), digit1))));
-    recognize((mantissa, opt((one_of("eE"), opt(one_of("+-−")), digit1)))).map(Token::Number).parse(input)
+    let mantissa = alt((consumed((digit1, opt((char('.'), digit0)))), consumed((char('.'), digit1))));
+    consumed((mantissa, opt((one_of("eE"), opt(one_of("+-−")), digit1)))).map(Token::Number).parse(input)
 }
 
 fn word(input: &str) -> IResult<&str, Token<'_>> {
@@ -59,7 +68,7 @@ fn word(input: &str) -> IResult<&str, Token<'_>> {
         None if word == "ρ" => Token::Name("rho"),
         None => Token::Name(word),
     };
-    recognize((satisfy(letter), tail)).map(classify).parse(input)
+    consumed((satisfy(letter), tail)).map(classify).parse(input)
 }
 
 fn text(input: &str) -> IResult<&str, Token<'_>> {
@@ -116,5 +125,25 @@ impl<'a> Lexer<'a> {
         });
         self.rest = rest;
         (token, Span { start: self.end - input.len(), end: self.end - rest.len() })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_token_is_whole_at_the_end_of_the_text() {
+        let numbers = ["7", "12", "0.11", "1.", ".25", "1e-60", "5.85E-01"].map(|text| (text, Token::Number(text)));
+        let others = [
+            ("a", Token::Name("a")),
+            ("eps2", Token::Name("eps2")),
+            ("\"ab\"", Token::Text("ab")),
+            ("# note", Token::End),
+        ];
+        for (text, token) in numbers.into_iter().chain(others) {
+            let mut lexer = Lexer::new(text, Span { start: 0, end: text.len() });
+            assert_eq!([lexer.next_token().0, lexer.next_token().0], [token, Token::End]);
+        }
     }
 }

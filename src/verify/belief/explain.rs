@@ -10,7 +10,7 @@ use crate::verify::locate::{any_belief, belief_at};
 use crate::verify::{Context, Fault, Piece, Quantity, ShownState};
 
 /// The effort spent on the least rho, which is left out if it needs more.
-const LEAST_RHO_STEPS: usize = 20_000_000;
+const LEAST_RHO_STEPS: usize = 2_000_000;
 
 fn number(value: &Piecewise) -> Result<Real> {
     value.as_constant().cloned().ok_or_else(unconfirmed)
