@@ -1,0 +1,60 @@
+//! Each file under `tests/cases` states its verdict on its first line.
+
+use std::time::Duration;
+
+use bellcert::Options;
+
+use crate::support::{Run, certificates_in, run, run_with};
+
+fn meets(run: &Run, text: &str) {
+    let expectation: Vec<&str> = text.lines().next().unwrap().strip_prefix("# expect: ").unwrap().split(' ').collect();
+    match expectation[..] {
+        ["pass"] => _ = run.passes(),
+        ["fail", "or", "undecided"] => assert!(["fail", "undecided"].contains(&run.verdict()), "{}", run.story),
+        ["fail", check] => _ = run.fails(check, ""),
+        ["error"] => _ = run.is_error(""),
+        ["error", "at", "line", line] => assert_eq!(run.is_error("").0.to_string(), line, "{}", run.story),
+        _ => panic!("unknown expectation {expectation:?}"),
+    }
+}
+
+fn texts(folder: &str) -> impl Iterator<Item = String> {
+    certificates_in(folder).into_iter().map(|path| std::fs::read_to_string(path).unwrap())
+}
+
+#[test]
+fn exact_cases_get_their_verdicts() {
+    texts("tests/cases/exact").for_each(|text| meets(&run(&text), &text));
+}
+
+#[test]
+fn large_cases_get_their_verdicts() {
+    texts("tests/cases/large").for_each(|text| meets(&run(&text), &text));
+}
+
+#[test]
+fn cases_beyond_the_rules_get_their_verdicts_or_none() {
+    for text in texts("tests/cases/parametric").chain(texts("tests/cases/lower")) {
+        let run = run_with(&text, &Options::new().timeout(Duration::from_secs(1)));
+        if run.verdict() != "undecided" {
+            meets(&run, &text);
+        }
+    }
+}
+
+#[test]
+fn shipped_certificates_pass() {
+    for text in texts("certificates") {
+        run(text).passes();
+    }
+}
+
+#[test]
+fn a_file_gives_the_same_report_every_time_however_it_is_saved() {
+    for text in texts("tests/cases/exact") {
+        let result = run(&text).result;
+        for saved in [text.clone(), text.trim_end().to_owned(), text.replace('\n', "\r\n"), format!("\u{feff}{text}")] {
+            assert_eq!(run(saved).result, result);
+        }
+    }
+}

@@ -1,0 +1,106 @@
+//! The command: paths, exit codes and output.
+
+use std::io::Write;
+use std::process::{Command, Stdio};
+
+use serde_json::Value;
+
+use crate::support::{root, solved};
+
+pub fn bellcert(arguments: &[&str]) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_bellcert"));
+    command.args(arguments).current_dir(root());
+    command
+}
+
+fn verify(arguments: &[&str]) -> (i32, String) {
+    let output = bellcert(&["verify"]).args(arguments).output().unwrap();
+    (output.status.code().unwrap(), String::from_utf8(output.stdout).unwrap())
+}
+
+const PASS: &str = "certificates/trapdoor.bell";
+const FAIL: &str = "tests/cases/exact/trapdoor_rho_low.bell";
+const ERROR: &str = "tests/cases/exact/error_syntax.bell";
+const UNDECIDED: &str = "tests/cases/lower/trapdoor_first_order.bell";
+
+#[test]
+fn the_worst_verdict_is_the_exit_code_and_every_file_is_checked() {
+    for (files, code) in [
+        (&[PASS][..], 0),
+        (&[UNDECIDED, PASS], 3),
+        (&[UNDECIDED, FAIL, PASS], 1),
+        (&[ERROR, FAIL, UNDECIDED], 2),
+        (&["absent.bell", PASS], 2),
+    ] {
+        let (status, output) = verify(&[files, &["--format", "json"]].concat());
+        let document: Value = serde_json::from_str(&output).unwrap();
+        let checked: Vec<&str> =
+            document["results"].as_array().unwrap().iter().map(|result| result["file"].as_str().unwrap()).collect();
+        assert_eq!((status, &document["format"], &checked[..]), (code, &Value::from(1), files));
+    }
+}
+
+#[test]
+fn a_folder_stands_for_the_certificates_below_it() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().to_str().unwrap();
+    std::fs::write(folder.path().join("notes.txt"), "not a certificate").unwrap();
+    let (status, output) = verify(&[path]);
+    assert!(status == 2 && output.contains("no `.bell` file"), "{output}");
+    std::fs::create_dir(folder.path().join("a é")).unwrap();
+    for name in ["b.bell", "a é/c.bell"] {
+        std::fs::write(folder.path().join(name), solved("")).unwrap();
+    }
+    let (status, output) = verify(&[path]);
+    assert!(
+        status == 0 && output.find("c.bell") < output.find("b.bell") && output.ends_with("2 files: 2 pass\n"),
+        "{output}"
+    );
+}
+
+#[test]
+fn options_add_claims_and_bad_ones_are_errors() {
+    assert_eq!(verify(&[PASS, "--claim", "capacity <= 0.585", "--claim", "-1 < rho"]).0, 0);
+    assert_eq!(verify(&[PASS, "--claim", "capacity <= 0.5849"]).0, 1);
+    assert_eq!(verify(&[PASS, "--timeout", "0"]).0, 3);
+    let (status, output) = verify(&[PASS, "--claim", "1 < 2\nrho = 0"]);
+    assert!(status == 2 && output.contains("--claim:2:1"), "{output}");
+    for bad in [&[][..], &[PASS, "--timeout", "nan"], &[PASS, "--format", "xml"], &[PASS, "--set", "p"]] {
+        assert_eq!(verify(bad).0, 2);
+    }
+}
+
+#[test]
+fn a_closed_pipe_leaves_the_verdict() {
+    let mut child = bellcert(&["verify", "-", FAIL])
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+    drop(child.stdout.take());
+    child.stdin.take().unwrap().write_all(solved("").as_bytes()).unwrap();
+    let output = child.wait_with_output().unwrap();
+    assert_eq!((output.status.code(), output.stderr.len()), (Some(1), 0));
+}
+
+#[test]
+fn a_pipe_gets_no_colour() {
+    let (_, output) = verify(&[PASS, FAIL, ERROR]);
+    assert!(output.contains("trapdoor.bell: pass") && !output.contains('\x1b'));
+}
+
+/// `script`, from util-linux, gives the command a terminal.
+#[cfg(target_os = "linux")]
+#[test]
+fn a_terminal_gets_colour_unless_it_is_refused() {
+    let coloured = |no_color: &str| {
+        let command = format!("'{}' verify {PASS}", env!("CARGO_BIN_EXE_bellcert"));
+        let mut script = Command::new("script");
+        script.args(["-qec", &command, "/dev/null"]).current_dir(root()).env("TERM", "xterm").env("NO_COLOR", no_color);
+        let output = script.stdin(Stdio::null()).output().unwrap();
+        assert!(output.status.success());
+        output.stdout.contains(&0x1b)
+    };
+    assert!(coloured("") && !coloured("1"));
+}

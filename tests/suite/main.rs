@@ -1,0 +1,14 @@
+//! Tests through the public interface, in one binary so that it is linked once.
+
+mod belief;
+mod capacity;
+mod cases;
+mod cli;
+mod docs;
+mod errors;
+mod expressions;
+mod finite;
+mod limits;
+mod model;
+mod random;
+mod support;
