@@ -50,7 +50,7 @@ fn a_rounded_rho_is_told_the_least_one() {
     let open = |rho: &str| {
         run(trapdoor(&format!("bellman inequality\nrho = {rho}\nh(z) = max(z[0,1], z[1,0]) - [z[0,0] < 1/2]*z[0,0]")))
     };
-    assert_eq!(open("log2(3/2)").fails("bound", "")["least_rho"]["exact"], "log2(3) - 1/2");
+    assert_eq!(open("log2(3/2)").fails("bound", "")["least_rho"]["exact"], "log2(3/2) + 1/2");
     open("log2(9/2)/2").passes();
     open("log2(9/2)/2 - 1e-30").fails("bound", "negative");
 }
