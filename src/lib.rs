@@ -24,6 +24,7 @@ mod limits;
 mod model;
 mod number;
 mod prove;
+mod region;
 mod replay;
 mod report;
 mod stop;
@@ -116,7 +117,7 @@ pub fn verify(name: &str, certificate: impl Read, options: &Options) -> Report {
     }
     // A thread of its own, so that the nesting limits hold whatever stack the caller has.
     let outcome = std::thread::scope(|scope| {
-        let work = || verify::run(name, &bytes, &options.additions, &budget::Budget::new(options.timeout));
+        let work = || verify::run(name, &bytes, &options.additions, budget::Budget::new(options.timeout));
         let thread = std::thread::Builder::new().stack_size(limits::STACK_BYTES).spawn_scoped(scope, work);
         let thread = thread.map_err(|error| format!("cannot start the verifier: {error}"))?;
         thread.join().map_err(|_| "bellcert has a bug and gave up on this file; please report it".to_owned())

@@ -24,6 +24,10 @@ pub const ORDER: usize = 64;
 pub const COORDINATES: usize = 4096;
 /// Linear pieces in the maxima and minima of one expression.
 pub const PIECES: usize = 1 << 20;
+/// Parts into which one proof may split the values of its variables.
+pub const CASES: usize = 1 << 15;
+/// Boxes that branch and bound may visit for one question.
+pub const BOXES: usize = 1 << 20;
 /// Bits of precision after which a sign is left undecided.
 pub const PRECISION: u32 = 1 << 16;
 /// Stack for the verifying thread: ample for `EXPANDED_NESTING`, in a debug build too.

@@ -78,7 +78,11 @@ impl Stop {
 
     /// Names the table entry or definition that was being evaluated.
     pub fn within(self, subject: &str) -> Stop {
-        self.amend(|diagnostic| diagnostic.message = format!("in {subject}: {}", diagnostic.message))
+        self.amended(|message| format!("in {subject}: {message}"))
+    }
+
+    pub fn amended(self, reword: impl FnOnce(&str) -> String) -> Stop {
+        self.amend(|diagnostic| diagnostic.message = reword(&diagnostic.message))
     }
 
     /// For work that the author did not write down: its growth is no fault of the file.

@@ -2,7 +2,7 @@
 
 use super::resolve::Resolver;
 use super::scope::{Needs, Scope};
-use super::{Meaning, Term};
+use super::{Meaning, Node, Term};
 use crate::stop::{Result, Span, Stop};
 use crate::syntax::tree::{Expr, ExprKind, Name, Relation};
 use crate::text::{quote, suggestion};
@@ -12,17 +12,15 @@ pub struct Claim {
     pub label: Option<String>,
     /// The condition and its `at`.
     pub span: Span,
-    pub assertion: Assertion,
+    /// All of these follow from the certificate.
+    pub bounds: Vec<CapacityBound>,
+    /// The rest of the claim. It holds over the domain, if it speaks of the state.
+    pub condition: Option<Term>,
+    pub of_state: bool,
+    /// Whether the condition mentions `reward` or `next`.
+    pub of_program: bool,
     /// Parameters, by their index among the definitions, and the values that `at` gives them.
     pub at: Vec<(usize, Term)>,
-}
-
-#[derive(Debug)]
-pub enum Assertion {
-    /// All of these follow from the certificate.
-    Capacity(Vec<CapacityBound>),
-    /// Over the domain, if it speaks of the state.
-    Condition { term: Term, of_state: bool },
 }
 
 #[derive(Debug)]
@@ -41,13 +39,11 @@ pub enum Side {
 }
 
 pub fn read_claim(scope: &Scope, label: Option<String>, condition: &Expr, at: &[(Name, Expr)]) -> Result<Claim> {
-    let assertion = match capacity_bounds(scope, condition)? {
-        Some(bounds) => Assertion::Capacity(bounds),
-        None => {
-            let mut resolver = Resolver::new(scope, "a claim", Needs::ALL);
-            Assertion::Condition { term: resolver.condition(condition)?, of_state: resolver.signature.needs.belief }
-        }
-    };
+    let mut parts =
+        Parts { resolver: Resolver::new(scope, "a claim", Needs::ALL), bounds: Vec::new(), conditions: Vec::new() };
+    parts.read(condition)?;
+    let Parts { resolver, bounds, conditions } = parts;
+    let Needs { belief: of_state, program: of_program, .. } = resolver.signature.needs;
     let mut fixed: Vec<(usize, Term)> = Vec::new();
     for (name, value) in at {
         let index = parameter(scope, name)?;
@@ -57,7 +53,8 @@ pub fn read_claim(scope: &Scope, label: Option<String>, condition: &Expr, at: &[
         fixed.push((index, Resolver::new(scope, "a parameter's value", Needs::NOTHING).value(value)?));
     }
     let span = condition.span.to(at.last().map_or(condition.span, |(_, value)| value.span));
-    Ok(Claim { label, span, assertion, at: fixed })
+    let condition = (!conditions.is_empty()).then_some(Term { node: Node::And(conditions), span: condition.span });
+    Ok(Claim { label, span, bounds, condition, of_state, of_program, at: fixed })
 }
 
 /// The index of the `param` that `at` or `--set` names.
@@ -70,44 +67,56 @@ pub fn parameter(scope: &Scope, name: &Name) -> Result<usize> {
     })
 }
 
-/// `None` if the condition is not made of comparisons with a capacity.
-fn capacity_bounds(scope: &Scope, condition: &Expr) -> Result<Option<Vec<CapacityBound>>> {
-    let mut bounds = Vec::new();
-    match &condition.kind {
-        ExprKind::And(parts) => {
-            for part in parts {
-                let Some(more) = capacity_bounds(scope, part)? else { return Ok(None) };
-                bounds.extend(more);
-            }
-        }
-        ExprKind::Compare(first, links) => {
-            let lefts = std::iter::once(&**first).chain(links.iter().map(|(_, right)| right));
-            for (left, (relation, right)) in lefts.zip(links) {
-                let (delay, value, on_left) = match (capacity(left)?, capacity(right)?) {
-                    (Some(delay), None) => (delay, right, true),
-                    (None, Some(delay)) => (delay, left, false),
-                    _ => return Ok(None),
-                };
-                if matches!(relation, Relation::Equal | Relation::Unequal) {
-                    return Err(Stop::invalid(
-                        condition.span,
-                        "a certificate bounds a capacity: it proves no equality",
-                    )
-                    .help("write `<=` or `>=`"));
+/// A claim, taken apart at `and` and along chains of comparisons.
+struct Parts<'a> {
+    resolver: Resolver<'a>,
+    bounds: Vec<CapacityBound>,
+    conditions: Vec<Term>,
+}
+
+impl Parts<'_> {
+    fn read(&mut self, condition: &Expr) -> Result<()> {
+        match &condition.kind {
+            ExprKind::And(parts) => return parts.iter().try_for_each(|part| self.read(part)),
+            ExprKind::Compare(first, links) => {
+                let operands = || std::iter::once(&**first).chain(links.iter().map(|(_, right)| right));
+                if operands().any(|operand| !matches!(capacity(operand), Ok(None))) {
+                    return operands()
+                        .zip(links)
+                        .try_for_each(|(left, (relation, right))| self.link(left, *relation, right));
                 }
-                let rises = matches!(relation, Relation::Less | Relation::AtMost);
-                bounds.push(CapacityBound {
-                    delay,
-                    side: if rises == on_left { Side::Upper } else { Side::Lower },
-                    strict: matches!(relation, Relation::Less | Relation::Greater),
-                    value: Resolver::new(scope, "a bound on a capacity", Needs { belief: false, ..Needs::ALL })
-                        .value(value)?,
-                });
             }
+            _ => {}
         }
-        _ => return Ok(None),
+        self.conditions.push(self.resolver.condition(condition)?);
+        Ok(())
     }
-    Ok(Some(bounds))
+
+    fn link(&mut self, left: &Expr, relation: Relation, right: &Expr) -> Result<()> {
+        let span = left.span.to(right.span);
+        let (delay, value, on_left) = match (capacity(left)?, capacity(right)?) {
+            (Some(delay), _) => (delay, right, true),
+            (None, Some(delay)) => (delay, left, false),
+            (None, None) => {
+                let node = Node::Compare(self.resolver.boxed(left)?, vec![(relation, self.resolver.value(right)?)]);
+                self.conditions.push(Term { node, span });
+                return Ok(());
+            }
+        };
+        if matches!(relation, Relation::Equal | Relation::Unequal) {
+            return Err(Stop::invalid(span, "a certificate bounds a capacity: it proves no equality")
+                .help("write `<=` or `>=`"));
+        }
+        let (rises, needs) =
+            (matches!(relation, Relation::Less | Relation::AtMost), Needs { belief: false, ..Needs::ALL });
+        self.bounds.push(CapacityBound {
+            delay,
+            side: if rises == on_left { Side::Upper } else { Side::Lower },
+            strict: matches!(relation, Relation::Less | Relation::Greater),
+            value: Resolver::new(self.resolver.scope, "a bound on a capacity", needs).value(value)?,
+        });
+        Ok(())
+    }
 }
 
 /// If the expression is a capacity, the delay of its feedback.

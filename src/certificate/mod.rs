@@ -8,6 +8,7 @@ mod claim;
 mod clause;
 mod outline;
 mod read;
+mod reliance;
 mod resolve;
 mod scope;
 mod shape;
@@ -15,8 +16,9 @@ mod table;
 mod term;
 
 pub use alphabet::{Alphabet, Axes};
-pub use claim::{Assertion, CapacityBound, Claim, Side};
+pub use claim::{CapacityBound, Claim, Side};
 pub use read::{Additions, read, read_constant};
+pub use reliance::Reliance;
 pub use scope::{Definition, Meaning};
 pub use shape::{GraphKind, Shape};
 pub use table::{Entry, Table};
@@ -58,6 +60,15 @@ impl Certificate {
 
     pub fn lacks(&self, keyword: &str) -> Stop {
         Stop::invalid(self.end, format!("the certificate has no `{keyword}`"))
+    }
+
+    pub fn reliance(&self, term: &Term) -> Reliance {
+        Reliance::of(term, &self.definitions)
+    }
+
+    /// Whether some parameter is left without a value by `--set`.
+    pub fn has_free_parameter(&self) -> bool {
+        self.definitions.iter().any(|definition| matches!(definition.meaning, Meaning::Param { value: None, .. }))
     }
 
     pub fn has_policy(&self) -> bool {

@@ -81,15 +81,16 @@ pub fn read(source: &mut Source, file: Span, additions: &Additions, budget: &Bud
     })
 }
 
-/// A number from a report, read back as any text would be.
-pub fn read_constant(shape: &Shape, text: &str) -> Result<Term> {
+/// A number from a report, read back as any text would be. `names` are its variables.
+pub fn read_constant(shape: &Shape, text: &str, names: &[String]) -> Result<Term> {
     let mut source = Source::default();
     let part = source.add("", text);
-    closed_term(shape, &parse_expression(&source, part)?)
+    closed_term(shape, &parse_expression(&source, part)?, names)
 }
 
-fn closed_term(shape: &Shape, expr: &Expr) -> Result<Term> {
-    Resolver::new(&Scope::empty(shape), "a parameter's value", Needs::NOTHING).value(expr)
+fn closed_term(shape: &Shape, expr: &Expr, names: &[String]) -> Result<Term> {
+    let scope = Scope::empty(shape);
+    Resolver::new(&scope, "a parameter's value", Needs::NOTHING).with_locals(names, Some(Kind::Value)).value(expr)
 }
 
 #[derive(Default)]
@@ -149,9 +150,13 @@ impl Reader<'_> {
                 }
             }
             StatementKind::Root { name, range, left, right } => {
-                self.constants("an interval").range(range)?;
-                self.scope.define(name, Meaning::Root, Signature::default());
-                [left, right].into_iter().try_for_each(|side| self.constants("a root").value(side).map(drop))?;
+                let range = self.constants("an interval").range(range)?;
+                // The equation mentions the name, so it is read once the name is defined.
+                let index = self.scope.define(name, Meaning::Root { range, sides: Vec::new() }, Signature::default());
+                let equation = vec![self.constants("a root").value(left)?, self.constants("a root").value(right)?];
+                if let Meaning::Root { sides, .. } = &mut self.scope.definitions[index].meaning {
+                    *sides = equation;
+                }
             }
             StatementKind::Assume(condition) => {
                 let assumption = self.constants("`assume`").condition(condition)?;
@@ -278,7 +283,7 @@ impl Reader<'_> {
     }
 
     fn set(&mut self, name: &Name, value: &Expr) -> Result<()> {
-        let (index, term) = (parameter(&self.scope, name)?, closed_term(self.scope.shape, value)?);
+        let (index, term) = (parameter(&self.scope, name)?, closed_term(self.scope.shape, value, &[])?);
         if let Meaning::Param { value, .. } = &mut self.scope.definitions[index].meaning
             && value.replace(term).is_some()
         {

@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
 use super::call::is_builtin_name;
-use super::{Shape, Term};
+use super::{Reliance, Shape, Term};
 use crate::limits::DEFINITIONS;
 use crate::stop::{Result, Span, Stop};
 use crate::syntax::tree::{Label, Name, Range};
@@ -14,6 +14,7 @@ use crate::text::quote;
 pub struct Definition {
     pub name: Name,
     pub meaning: Meaning,
+    pub reliance: Reliance,
     pub(super) signature: Signature,
 }
 
@@ -22,11 +23,9 @@ pub enum Meaning {
     /// A `let`, or `rho`.
     Let(Term),
     /// `value` is what `--set` gives it.
-    Param {
-        range: Rc<Range<Term>>,
-        value: Option<Term>,
-    },
-    Root,
+    Param { range: Rc<Range<Term>>, value: Option<Term> },
+    /// `sides` are those of the equation.
+    Root { range: Range<Term>, sides: Vec<Term> },
 }
 
 impl Definition {
@@ -35,13 +34,9 @@ impl Definition {
         self.signature.parameters.is_empty() && self.signature.needs == Needs::NOTHING
     }
 
-    /// What it stands for; `None` for a root, and for a parameter left free.
+    /// What a `let` stands for.
     pub fn body(&self) -> Option<&Term> {
-        match &self.meaning {
-            Meaning::Let(body) => Some(body),
-            Meaning::Param { value, .. } => value.as_ref(),
-            Meaning::Root => None,
-        }
+        if let Meaning::Let(body) = &self.meaning { Some(body) } else { None }
     }
 }
 
@@ -136,7 +131,8 @@ impl<'a> Scope<'a> {
 
     pub fn define(&mut self, name: &Name, meaning: Meaning, signature: Signature) -> usize {
         self.names.insert(name.text.clone(), self.definitions.len());
-        self.definitions.push(Definition { name: name.clone(), meaning, signature });
+        let reliance = Reliance::of_next(&meaning, &self.definitions);
+        self.definitions.push(Definition { name: name.clone(), meaning, reliance, signature });
         self.definitions.len() - 1
     }
 

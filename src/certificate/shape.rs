@@ -162,8 +162,21 @@ impl Shape {
         node.into_iter().chain(self.state_axes().labels(state))
     }
 
-    /// `z[1,0]`.
+    /// Where each of [`Shape::belief_names`] stands among the coordinates of the whole state.
+    pub fn belief_blocks(&self) -> Vec<std::ops::Range<usize>> {
+        let block = |start: &mut usize, which| {
+            let end = *start + self.belief_axes(which).size();
+            Some(std::mem::replace(start, end)..end)
+        };
+        (0..self.belief_names().len()).scan(0, block).collect()
+    }
+
+    /// `z[1,0]`, or `gamma[1]`.
     pub fn coordinate_name(&self, index: usize) -> String {
-        format!("z[{}]", self.dp_axes().names(index).join(","))
+        let blocks = self.belief_blocks().into_iter().enumerate().filter(|(_, block)| block.contains(&index));
+        let name = |(which, block): (usize, std::ops::Range<usize>)| {
+            format!("{}[{}]", self.belief_names()[which], self.belief_axes(which).names(index - block.start).join(","))
+        };
+        blocks.map(name).collect()
     }
 }

@@ -41,6 +41,23 @@ pub enum Node {
     Next(Box<Term>, Box<Term>),
 }
 
+impl Term {
+    /// The terms directly inside it.
+    pub fn children(&self) -> Vec<&Term> {
+        match &self.node {
+            Node::Number(_) | Node::Label(_) | Node::Local(_) | Node::Belief(_) => Vec::new(),
+            Node::Negate(term) | Node::Function(_, term) | Node::Not(term) => vec![term],
+            Node::Power(one, other) | Node::Next(one, other) => vec![one, other],
+            Node::Defined(_, terms) | Node::Max(terms) | Node::Min(terms) => terms.iter().collect(),
+            Node::And(terms) | Node::Or(terms) | Node::H(terms) => terms.iter().collect(),
+            Node::Coordinate(term, terms) | Node::Reward(terms, term) => terms.iter().chain([&**term]).collect(),
+            Node::Chain(first, rest) => rest.iter().map(|(_, term)| term).chain([&**first]).collect(),
+            Node::Compare(first, rest) => rest.iter().map(|(_, term)| term).chain([&**first]).collect(),
+            Node::Cases(arms) => arms.iter().flat_map(|arm| arm.condition.iter().chain([&arm.value])).collect(),
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Function {
     Log2,

@@ -3,9 +3,9 @@
 //! reward(z, u) is the sum of z[q,s] D(P(. | u, s) || R(. | q)), and the next state is z pushed
 //! through the channel and the graph. Both are linear in z.
 
-use crate::budget::Budget;
 use crate::eval::{Belief, BeliefDynamics};
 use crate::model::Model;
+use crate::number::Case;
 use crate::number::Real;
 use crate::prove::{Linear, Path};
 use crate::stop::Result;
@@ -17,10 +17,10 @@ pub struct BeliefProgram<'a> {
 }
 
 impl<'a> BeliefProgram<'a> {
-    pub fn new(model: &'a Model, budget: &Budget) -> Result<BeliefProgram<'a>> {
+    pub fn new(model: &'a Model, case: &Case) -> Result<BeliefProgram<'a>> {
         let states = model.channel.states;
         let row =
-            |input| (0..model.pairs()).map(|pair| model.reward(pair / states, pair % states, input, budget)).collect();
+            |input| (0..model.pairs()).map(|pair| model.reward(pair / states, pair % states, input, case)).collect();
         Ok(BeliefProgram { model, rewards: (0..model.channel.inputs).map(row).collect::<Result<_>>()? })
     }
 }
@@ -29,7 +29,7 @@ impl BeliefDynamics for BeliefProgram<'_> {
     fn reward(&self, belief: &Belief, input: usize, path: &Path) -> Result<Option<Linear>> {
         let (mut finite, mut weight_of_infinite) = (Linear::default(), Linear::default());
         for (weight, reward) in belief.iter().zip(&self.rewards[input]) {
-            path.budget().tick()?;
+            path.case().tick()?;
             match reward {
                 Some(reward) => finite.add_scaled(weight, reward)?,
                 None => weight_of_infinite.add(weight)?,
@@ -38,11 +38,11 @@ impl BeliefDynamics for BeliefProgram<'_> {
         Ok((!path.is_positive(&weight_of_infinite, true)?).then_some(finite))
     }
 
-    fn next(&self, belief: &Belief, input: usize, budget: &Budget) -> Result<Belief> {
+    fn next(&self, belief: &Belief, input: usize, case: &Case) -> Result<Belief> {
         let mut next = vec![Linear::default(); belief.len()];
         for (pair, weight) in belief.iter().enumerate() {
             for (target, output, transition) in self.model.moves(pair, input) {
-                budget.tick()?;
+                case.tick()?;
                 next[target].add_scaled(weight, &output.mul(transition)?)?;
             }
         }

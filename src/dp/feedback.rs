@@ -3,8 +3,8 @@
 //! The oldest input x meets the channel now, and earns D(P(. | x, s) || R(. | q)).
 
 use super::finite::Rules;
-use crate::budget::Budget;
 use crate::model::Model;
+use crate::number::Case;
 use crate::number::Real;
 use crate::stop::Result;
 
@@ -15,9 +15,9 @@ impl Rules for Feedback<'_> {
         self.0.pairs()
     }
 
-    fn reward(&self, head: usize, inputs: &[usize], budget: &Budget) -> Result<Option<Real>> {
+    fn reward(&self, head: usize, inputs: &[usize], case: &Case) -> Result<Option<Real>> {
         let states = self.0.channel.states;
-        self.0.reward(head / states, head % states, inputs[0], budget)
+        self.0.reward(head / states, head % states, inputs[0], case)
     }
 
     fn head_of(&self, pair: usize) -> usize {

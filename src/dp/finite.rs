@@ -7,9 +7,9 @@ use std::collections::BTreeMap;
 
 use super::feedback::Feedback;
 use super::window::Window;
-use crate::budget::Budget;
 use crate::eval::FiniteDynamics;
 use crate::model::Model;
+use crate::number::Case;
 use crate::number::Real;
 use crate::stop::Result;
 use crate::syntax::tree::Dp;
@@ -18,7 +18,7 @@ use crate::syntax::tree::Dp;
 pub trait Rules {
     fn heads(&self) -> usize;
     /// For the inputs since the head, the action last. `None` if it is infinite.
-    fn reward(&self, head: usize, inputs: &[usize], budget: &Budget) -> Result<Option<Real>>;
+    fn reward(&self, head: usize, inputs: &[usize], case: &Case) -> Result<Option<Real>>;
     /// The head that follows when the channel and the graph have moved to this pair.
     fn head_of(&self, pair: usize) -> usize;
 }
@@ -101,8 +101,8 @@ impl FiniteDynamics for FiniteProgram<'_> {
         (0..self.model.channel.inputs).filter(|&action| self.allows(state, Some(action))).collect()
     }
 
-    fn reward(&self, state: usize, action: usize, budget: &Budget) -> Result<Option<Real>> {
+    fn reward(&self, state: usize, action: usize, case: &Case) -> Result<Option<Real>> {
         let inputs: Vec<usize> = self.word(state).chain([action]).collect();
-        self.rules.reward(state / self.words, &inputs, budget)
+        self.rules.reward(state / self.words, &inputs, case)
     }
 }

@@ -4,7 +4,9 @@
 mod belief;
 mod feedback;
 mod finite;
+mod input_driven;
 mod window;
 
 pub use belief::BeliefProgram;
 pub use finite::FiniteProgram;
+pub use input_driven::InputDrivenProgram;

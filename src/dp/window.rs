@@ -9,8 +9,8 @@ use std::collections::{BTreeMap, HashMap};
 use std::rc::Rc;
 
 use super::finite::Rules;
-use crate::budget::Budget;
 use crate::model::Model;
+use crate::number::Case;
 use crate::number::{Real, Sum};
 use crate::stop::Result;
 
@@ -61,20 +61,20 @@ impl Rules for Window<'_> {
         self.model.channel.states
     }
 
-    fn reward(&self, head: usize, inputs: &[usize], budget: &Budget) -> Result<Option<Real>> {
+    fn reward(&self, head: usize, inputs: &[usize], case: &Case) -> Result<Option<Real>> {
         let (word, action) = (&inputs[..inputs.len() - 1], inputs[inputs.len() - 1]);
         let mut memo = self.memo.borrow_mut();
         if memo.posteriors.len() > REMEMBERED {
             *memo = Memo::default();
         }
         let mut sum = Sum::default();
-        for (&(node, posterior), weight) in memo.histories(self.model, head, word, budget)?.iter() {
-            budget.tick()?;
+        for (&(node, posterior), weight) in memo.histories(self.model, head, word, case)?.iter() {
+            case.tick()?;
             let key = (node, posterior, action);
             if !memo.divergences.contains_key(&key) {
-                let updates = memo.updates(self.model, posterior, action, budget)?;
+                let updates = memo.updates(self.model, posterior, action, case)?;
                 let law = updates.iter().map(|update| (update.output, &update.probability));
-                memo.divergences.insert(key, self.model.graph.divergence(law, node, budget)?);
+                memo.divergences.insert(key, self.model.graph.divergence(law, node, case)?);
             }
             let Some(divergence) = &memo.divergences[&key] else { return Ok(None) };
             sum.add_product(weight, divergence)?;
@@ -96,7 +96,7 @@ impl Memo {
     }
 
     /// Bayes' rule for one input.
-    fn updates(&mut self, model: &Model, posterior: usize, input: usize, budget: &Budget) -> Result<Rc<[Update]>> {
+    fn updates(&mut self, model: &Model, posterior: usize, input: usize, case: &Case) -> Result<Rc<[Update]>> {
         if let Some(known) = self.updates.get(&(posterior, input)) {
             return Ok(Rc::clone(known));
         }
@@ -104,7 +104,7 @@ impl Memo {
         for (state, weight) in self.posteriors[posterior].iter() {
             for emission in model.channel.law(input, *state) {
                 for (next, chance) in &emission.next {
-                    budget.tick()?;
+                    case.tick()?;
                     let total = joint.entry(emission.output).or_default().entry(*next).or_default();
                     *total = total.add(&weight.mul(&emission.probability)?.mul(chance)?)?;
                 }
@@ -113,14 +113,14 @@ impl Memo {
         let mut updates = Vec::new();
         for (output, masses) in joint {
             let probability = Sum::of(masses.values())?;
-            let given = masses.iter().map(|(&state, mass)| Ok((state, mass.div(&probability, budget)?)));
+            let given = masses.iter().map(|(&state, mass)| Ok((state, mass.div(&probability, case)?)));
             updates.push(Update { output, posterior: self.number(given.collect::<Result<_>>()?), probability });
         }
         Ok(Rc::clone(self.updates.entry((posterior, input)).or_insert(updates.into())))
     }
 
     /// The walk may start at any node: the word is at least as long as the graph's order.
-    fn histories(&mut self, model: &Model, head: usize, word: &[usize], budget: &Budget) -> Result<Rc<Histories>> {
+    fn histories(&mut self, model: &Model, head: usize, word: &[usize], case: &Case) -> Result<Rc<Histories>> {
         if self.prefixes.is_empty() || self.head != head {
             let sure = self.number(Rc::new([(head, Real::from(1))]));
             (self.head, self.word) = (head, Vec::new());
@@ -132,8 +132,8 @@ impl Memo {
         for &input in &word[shared..] {
             let mut after = Histories::new();
             for (&(node, posterior), weight) in Rc::clone(&self.prefixes[self.word.len()]).iter() {
-                budget.tick()?;
-                for update in self.updates(model, posterior, input, budget)?.iter() {
+                case.tick()?;
+                for update in self.updates(model, posterior, input, case)?.iter() {
                     let total = after.entry((model.graph.next(node, update.output), update.posterior)).or_default();
                     *total = total.add(&weight.mul(&update.probability)?)?;
                 }

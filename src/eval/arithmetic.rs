@@ -11,7 +11,7 @@ use crate::stop::{Result, Stop};
 use crate::syntax::tree::Operator;
 
 fn not_linear() -> Stop {
-    Stop::unknown("this is not piecewise linear in the state, and bellcert has no rule for curved functions")
+    Stop::unknown("this is not piecewise linear in the state")
 }
 
 fn within_limit(pieces: usize) -> Result<()> {
@@ -68,13 +68,13 @@ impl Evaluator<'_> {
                 (Operator::Divide, _) => {
                     let divisor = self.fixed_at_edges(&operand, &[0])?;
                     value = match value.as_constant() {
-                        Some(dividend) => dividend.div(&divisor, self.budget())?.into(),
-                        None => value.scaled(&Real::from(1).div(&divisor, self.budget())?, self.budget())?,
+                        Some(dividend) => dividend.div(&divisor, self.case())?.into(),
+                        None => value.scaled(&Real::from(1).div(&divisor, self.case())?, self.case())?,
                     };
                 }
                 (Operator::Modulo, _) => {
                     let modulus = self.fixed_at_edges(&operand, &[0])?;
-                    value = self.fixed(&value)?.modulo(&modulus, self.budget())?.into();
+                    value = self.fixed(&value)?.modulo(&modulus, self.case())?.into();
                 }
                 (Operator::Xor, _) => value = Real::from(self.integer(&value)? ^ self.integer(&operand)?).into(),
             }
@@ -85,38 +85,38 @@ impl Evaluator<'_> {
 
     fn integer(&self, value: &Piecewise) -> Result<Integer> {
         self.fixed(value)?
-            .to_integer(self.budget())?
+            .to_integer(self.case())?
             .ok_or_else(|| Stop::undefined("`xor` of a number that is not an integer"))
     }
 
     fn product(&self, a: &Piecewise, b: &Piecewise) -> Result<Piecewise> {
         let (a, b) = if b.as_constant().is_some() { (b, a) } else { (a, b) };
         match self.constant(a)? {
-            Some(factor) => b.scaled(&factor, self.budget()),
-            None => a.scaled(&self.fixed(b)?, self.budget()),
+            Some(factor) => b.scaled(&factor, self.case()),
+            None => a.scaled(&self.fixed(b)?, self.case()),
         }
     }
 
-    pub(super) fn power(&self, base: Piecewise, exponent: &Piecewise) -> Result<Piecewise> {
-        let exponent = self.fixed(exponent)?;
-        if exponent == Real::from(1) {
+    pub(super) fn power(&self, base: Piecewise, exponent: &Term, frame: Frame) -> Result<Piecewise> {
+        let (constant, exponent) = (!self.certificate.reliance(exponent).varies, self.real(exponent, frame)?);
+        if constant && exponent == Real::from(1) {
             return Ok(base);
         }
-        Ok(self.fixed_at_edges(&base, &[0])?.pow(&exponent, self.budget())?.into())
+        Ok(self.fixed_at_edges(&base, &[0])?.pow(&exponent, constant, self.case())?.into())
     }
 
     pub(super) fn function(&self, function: Function, argument: Piecewise) -> Result<Piecewise> {
-        let budget = self.budget();
+        let case = self.case();
         let value = match function {
             Function::Abs => {
                 let argument = Piecewise::from(self.path.linear(&argument)?);
                 return self.path.maximum(vec![argument.neg(), argument]);
             }
-            Function::Log2 => self.fixed_at_edges(&argument, &[0])?.log2(budget),
-            Function::Ln => self.fixed_at_edges(&argument, &[0])?.ln(budget),
-            Function::Exp => self.fixed(&argument)?.exp(budget),
-            Function::Sqrt => self.fixed_at_edges(&argument, &[0])?.sqrt(budget),
-            Function::Entropy => self.fixed_at_edges(&argument, &[0, 1])?.binary_entropy(budget),
+            Function::Log2 => self.fixed_at_edges(&argument, &[0])?.log2(case),
+            Function::Ln => self.fixed_at_edges(&argument, &[0])?.ln(case),
+            Function::Exp => self.fixed(&argument)?.exp(case),
+            Function::Sqrt => self.fixed_at_edges(&argument, &[0])?.sqrt(case),
+            Function::Entropy => self.fixed_at_edges(&argument, &[0, 1])?.binary_entropy(case),
         };
         Ok(value?.into())
     }

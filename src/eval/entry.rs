@@ -19,7 +19,7 @@ impl Evaluator<'_> {
             let Some(row) = entry.row.filter(|row| row.normalize) else { return Ok(value) };
             let mut total = Sum::default();
             row.terms.iter().try_for_each(|term| total.add(&self.real(term, frame)?))?;
-            value.div(&total.finish()?, self.budget()).map_err(|stop| match stop {
+            value.div(&total.finish()?, self.case()).map_err(|stop| match stop {
                 Stop::Undefined(_) => Stop::undefined("`normalize` of a row whose sum is 0").at(row.span),
                 other => other.at(row.span),
             })

@@ -9,9 +9,9 @@ use crate::syntax::tree::{Label, Relation};
 impl Evaluator<'_> {
     pub fn holds(&self, term: &Term, frame: Frame) -> Result<bool> {
         let value = self.real(term, frame)?;
-        if value.sign(self.budget())?.is_eq() {
+        if value.sign(self.case())?.is_eq() {
             Ok(false)
-        } else if value.compare(&Real::from(1), self.budget())?.is_eq() {
+        } else if value.equals(&Real::from(1), self.case())? {
             Ok(true)
         } else {
             Err(Stop::undefined("this is not a condition, nor 0 or 1").at(term.span))
@@ -83,7 +83,7 @@ impl Evaluator<'_> {
                     }
                     return Err(excluded(&"the value"));
                 };
-                let integer = number.to_integer(self.budget())?.and_then(|integer| integer.to_i64());
+                let integer = number.to_integer(self.case())?.and_then(|integer| integer.to_i64());
                 Label::Integer(integer.ok_or_else(|| excluded(&number))?)
             }
         };

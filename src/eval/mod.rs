@@ -1,34 +1,36 @@
 //! The prover's evaluator: a term's value as a piecewise-linear function of the belief.
-//! Uses `certificate` and `prove`.
+//! Uses `certificate`, `prove` and `region`.
 //!
 //! Every operation proves its operands defined before it combines them, so `0 * log2(0)` is
-//! undefined. What depends on the belief is asked of the [`Path`], which splits the simplex.
+//! undefined. What depends on the belief is asked of the [`Path`], which splits the simplex; what
+//! depends on variables is asked of its case.
 
 mod arithmetic;
 mod constants;
 mod entry;
 mod logic;
 
-pub use constants::{Constants, Storage};
+pub use constants::{Constants, Setting, Storage, variable};
 
 use std::rc::Rc;
 
-use crate::budget::Budget;
 use crate::certificate::{Axes, Certificate, Node, Term};
+use crate::number::Case;
 use crate::number::Real;
 use crate::prove::{Linear, Path, Piecewise};
 use crate::stop::{Result, Stop};
 use crate::syntax::tree::{Label, TableName};
 use crate::text::quote;
 
-/// A distribution on (node, channel state), each coordinate a linear function of the simplex.
+/// The coordinates of `z`, or those of `beta` and then `gamma`; each a linear function of the simplex.
 pub type Belief = Rc<[Linear]>;
 
 #[derive(Clone, Debug)]
 pub enum Value {
     Label(Label),
     Number(Piecewise),
-    Belief(Belief),
+    /// One of the state's distributions, and which it is.
+    Belief(Belief, usize),
 }
 
 impl From<Real> for Value {
@@ -37,11 +39,11 @@ impl From<Real> for Value {
     }
 }
 
-/// What `reward` and `next` mean in `dp belief`.
+/// What `reward` and `next` mean in a program on beliefs.
 pub trait BeliefDynamics {
     /// `None` on a cell where the reward is infinite.
     fn reward(&self, belief: &Belief, input: usize, path: &Path) -> Result<Option<Linear>>;
-    fn next(&self, belief: &Belief, input: usize, budget: &Budget) -> Result<Belief>;
+    fn next(&self, belief: &Belief, input: usize, case: &Case) -> Result<Belief>;
 }
 
 /// What `reward` and `h` mean in a finite program.
@@ -49,7 +51,7 @@ pub trait FiniteDynamics {
     fn contains(&self, state: usize) -> bool;
     fn actions(&self, state: usize) -> Vec<usize>;
     /// For one of the state's actions; `None` if the reward is infinite.
-    fn reward(&self, state: usize, input: usize, budget: &Budget) -> Result<Option<Real>>;
+    fn reward(&self, state: usize, input: usize, case: &Case) -> Result<Option<Real>>;
 }
 
 #[derive(Clone, Copy)]
@@ -89,12 +91,12 @@ fn infinite_reward() -> Stop {
 }
 
 impl<'a> Evaluator<'a> {
-    pub fn budget(&self) -> &'a Budget {
-        self.path.budget()
+    pub fn case(&self) -> &'a Case {
+        self.path.case()
     }
 
     pub fn value(&self, term: &Term, frame: Frame) -> Result<Value> {
-        self.budget().tick()?;
+        self.case().tick()?;
         self.node(&term.node, frame).map_err(|stop| stop.at(term.span))
     }
 
@@ -117,11 +119,16 @@ impl<'a> Evaluator<'a> {
             Node::Label(label) => return Ok(Value::Label(label.clone())),
             Node::Local(index) => return Ok(frame.locals[*index].clone()),
             Node::Defined(index, arguments) => return self.defined(*index, arguments, frame),
-            Node::Belief(_) => return frame.belief.cloned().map(Value::Belief).ok_or_else(no_dynamics),
+            Node::Belief(which) => {
+                let (state, block) =
+                    (frame.belief.ok_or_else(no_dynamics)?, &self.certificate.shape.belief_blocks()[*which]);
+                let part = if block.len() == state.len() { Rc::clone(state) } else { state[block.clone()].into() };
+                return Ok(Value::Belief(part, *which));
+            }
             Node::Next(belief, input) => {
                 let Dynamics::Belief(program) = self.dynamics else { return Err(no_dynamics()) };
-                let (belief, input) = (self.belief(belief, frame)?, self.input(input, frame)?);
-                return program.next(&belief, input, self.budget()).map(Value::Belief);
+                let (belief, input) = (self.belief(belief, frame)?.0, self.input(input, frame)?);
+                return Ok(Value::Belief(program.next(&belief, input, self.case())?, 0));
             }
             Node::Cases(arms) => {
                 for arm in arms {
@@ -135,12 +142,19 @@ impl<'a> Evaluator<'a> {
             }
             Node::Number(literal) => Real::from(literal.to_rational()).into(),
             Node::Coordinate(belief, labels) => {
-                let (belief, axes) = (self.belief(belief, frame)?, self.certificate.shape.dp_axes());
-                belief[self.index(labels, &axes, frame)?].clone().into()
+                let (coordinates, which) = self.belief(belief, frame)?;
+                let axes = self.certificate.shape.belief_axes(which);
+                if labels.len() != axes.arity() {
+                    let name = self.certificate.shape.belief_names()[which];
+                    let message =
+                        format!("this is `{name}`, whose coordinates are `{name}[{}]`", axes.variables().join(", "));
+                    return Err(Stop::invalid(belief.span, message));
+                }
+                coordinates[self.index(labels, &axes, frame)?].clone().into()
             }
             Node::Negate(operand) => self.number(operand, frame)?.neg(),
             Node::Chain(first, rest) => self.chain(first, rest, frame)?,
-            Node::Power(base, exponent) => self.power(self.number(base, frame)?, &self.number(exponent, frame)?)?,
+            Node::Power(base, exponent) => self.power(self.number(base, frame)?, exponent, frame)?,
             Node::Function(function, argument) => self.function(*function, self.number(argument, frame)?)?,
             Node::Max(terms) => self.maximum(terms.iter().map(|term| self.number(term, frame)))?,
             Node::Min(terms) => self.maximum(terms.iter().map(|term| Ok(self.number(term, frame)?.neg())))?.neg(),
@@ -151,7 +165,7 @@ impl<'a> Evaluator<'a> {
                 Dynamics::Finite(program) => {
                     self.entry(self.certificate.table(TableName::H)?, self.state(program, state, frame)?)?.into()
                 }
-                Dynamics::Belief(_) => self.h(&self.belief(&state[0], frame)?)?,
+                Dynamics::Belief(_) => self.h(&self.whole_state(state, frame)?)?,
                 Dynamics::None => return Err(no_dynamics()),
             },
             Node::Reward(state, input) => self.reward(state, input, frame)?,
@@ -168,11 +182,23 @@ impl<'a> Evaluator<'a> {
         self.value(definition.body().ok_or_else(free)?, Frame { locals: &locals, ..frame })
     }
 
-    fn belief(&self, term: &Term, frame: Frame) -> Result<Belief> {
+    fn belief(&self, term: &Term, frame: Frame) -> Result<(Belief, usize)> {
         match self.value(term, frame)? {
-            Value::Belief(belief) => Ok(belief),
+            Value::Belief(belief, which) => Ok((belief, which)),
             _ => Err(Stop::invalid(term.span, "expected a state of the program")),
         }
+    }
+
+    fn whole_state(&self, parts: &[Term], frame: Frame) -> Result<Belief> {
+        let mut state = Vec::new();
+        for (position, term) in parts.iter().enumerate() {
+            let (part, which) = self.belief(term, frame)?;
+            if which != position {
+                return Err(Stop::invalid(term.span, "the state is `beta, gamma`, in this order"));
+            }
+            state.extend_from_slice(&part);
+        }
+        Ok(state.into())
     }
 
     pub fn input(&self, term: &Term, frame: Frame) -> Result<usize> {
@@ -196,7 +222,7 @@ impl<'a> Evaluator<'a> {
     fn reward(&self, state: &[Term], input: &Term, frame: Frame) -> Result<Piecewise> {
         match self.dynamics {
             Dynamics::Belief(program) => {
-                let (belief, input) = (self.belief(&state[0], frame)?, self.input(input, frame)?);
+                let (belief, input) = (self.whole_state(state, frame)?, self.input(input, frame)?);
                 Ok(program.reward(&belief, input, self.path)?.ok_or_else(infinite_reward)?.into())
             }
             Dynamics::Finite(program) => {
@@ -204,7 +230,7 @@ impl<'a> Evaluator<'a> {
                 if !program.actions(state).contains(&input) {
                     return Err(Stop::undefined("`allowed` forbids this input here"));
                 }
-                Ok(program.reward(state, input, self.budget())?.ok_or_else(infinite_reward)?.into())
+                Ok(program.reward(state, input, self.case())?.ok_or_else(infinite_reward)?.into())
             }
             Dynamics::None => Err(no_dynamics()),
         }
@@ -217,6 +243,6 @@ fn as_number(value: Value) -> Result<Piecewise> {
         Value::Label(Label::Integer(integer)) => Ok(Real::from(integer).into()),
         Value::Label(label) => Err(Stop::undefined(format!("the label {} is not a number", quote(&label.to_string())))
             .help("a label that is not an integer can only be compared, with `==` or `!=`")),
-        Value::Belief(_) => Err(Stop::undefined("a state is not a number")),
+        Value::Belief(..) => Err(Stop::undefined("a state is not a number")),
     }
 }

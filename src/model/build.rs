@@ -1,7 +1,5 @@
 //! Evaluates the tables of the model, and proves that each row is a distribution.
 
-use std::cmp::Ordering;
-
 use super::{Channel, Emission, Graph, Model};
 use crate::certificate::{GraphKind, Table};
 use crate::eval::{Evaluator, Storage};
@@ -38,12 +36,12 @@ fn support(row: Vec<Real>) -> impl Iterator<Item = (usize, Real)> {
 impl Builder<'_> {
     /// A row of probabilities, with each zero made a plain 0.
     fn row(&mut self, table: &Table, row: usize) -> Result<Vec<Real>> {
-        let (budget, first) = (self.evaluator.budget(), row * table.width());
+        let (case, first) = (self.evaluator.case(), row * table.width());
         let mut probabilities = Vec::new();
         for index in first..first + table.width() {
             let (value, span) = (self.evaluator.entry(table, index)?, table.entry(index)?.term.span);
             self.storage.hold(&value).map_err(|stop| stop.at(span))?;
-            let sign = value.sign(budget).map_err(|stop| stop.at(span))?;
+            let sign = value.sign(case).map_err(|stop| stop.at(span))?;
             if sign.is_lt() && self.fault.is_none() {
                 let (entry, value) = (table.entry_name(index), abridge(&value.to_string(), 200));
                 self.fault =
@@ -54,10 +52,8 @@ impl Builder<'_> {
         let entry = table.entry(first)?;
         let span = entry.row.map_or(entry.term.span, |row| row.span);
         let total = Sum::of(&probabilities).map_err(|stop| stop.at(span))?;
-        if self.fault.is_none()
-            && total.compare(&Real::from(1), budget).map_err(|stop| stop.at(span))? != Ordering::Equal
-        {
-            let (row, total) = (table.row_name(row), abridge(&total.canonical(budget)?.to_string(), 200));
+        if self.fault.is_none() && !total.equals(&Real::from(1), case).map_err(|stop| stop.at(span))? {
+            let (row, total) = (table.row_name(row), abridge(&total.canonical(case)?.to_string(), 200));
             let fault = Stop::refuted(format!("the row `{row}` sums to {total}, not to 1")).at(span);
             self.fault =
                 Some(fault.help(
@@ -139,7 +135,7 @@ fn check_fit(evaluator: Evaluator, channel: &Channel) -> Result<()> {
         )
         .help("otherwise the encoder cannot know which inputs it may send"));
     }
-    if certificate.shape.dp == Dp::InputDriven && !channel.is_input_driven(evaluator.budget())? {
+    if certificate.shape.dp == Dp::InputDriven && !channel.is_input_driven(evaluator.case())? {
         let law = certificate.table(TableName::Transition).or(certificate.table(TableName::NextState))?;
         return Err(Stop::invalid(law.span, "`dp input_driven` needs a next state that does not depend on the output")
             .help("`dp belief` and `dp window(m)` take any channel"));

@@ -9,7 +9,7 @@ pub use properties::{channel_is_indecomposable, is_jointly_indecomposable};
 
 use std::cell::OnceCell;
 
-use crate::budget::Budget;
+use crate::number::Case;
 use crate::number::{Real, Sum};
 use crate::stop::Result;
 
@@ -63,26 +63,30 @@ impl Graph {
         self.edges.as_ref().map_or(edge % self.nodes, |edges| edges[edge])
     }
 
+    /// `log2(test(output | node))`; `None` if that is 0. It is remembered, so it must first be asked
+    /// for in the case in which the model was built.
+    pub fn logarithm(&self, node: usize, output: usize, case: &Case) -> Result<Option<&Real>> {
+        let edge = node * self.outputs + output;
+        match self.logarithms[edge].get() {
+            _ if self.test[edge].is_plain_zero() => Ok(None),
+            Some(known) => Ok(Some(known)),
+            None => self.test[edge].log2(case).map(|value| Some(self.logarithms[edge].get_or_init(|| value))),
+        }
+    }
+
     /// D(law || test(. | node)) in bits, for a law given by its positive probabilities.
     /// `None` if it is infinite.
     pub fn divergence<'a>(
         &self,
         law: impl IntoIterator<Item = (usize, &'a Real)>,
         node: usize,
-        budget: &Budget,
+        case: &Case,
     ) -> Result<Option<Real>> {
         let mut sum = Sum::default();
         for (output, probability) in law {
-            budget.tick()?;
-            let edge = node * self.outputs + output;
-            if self.test[edge].is_plain_zero() {
-                return Ok(None);
-            }
-            let logarithm = match self.logarithms[edge].get() {
-                Some(known) => known,
-                None => self.test[edge].log2(budget).map(|value| self.logarithms[edge].get_or_init(|| value))?,
-            };
-            sum.add_product(probability, &probability.log2(budget)?)?;
+            case.tick()?;
+            let Some(logarithm) = self.logarithm(node, output, case)? else { return Ok(None) };
+            sum.add_product(probability, &probability.log2(case)?)?;
             sum.add_product(&probability.neg(), logarithm)?;
         }
         sum.finish().map(Some)
@@ -91,9 +95,9 @@ impl Graph {
 
 impl Model {
     /// The reward of an input at one node and channel state; `None` if it is infinite.
-    pub fn reward(&self, node: usize, state: usize, input: usize, budget: &Budget) -> Result<Option<Real>> {
+    pub fn reward(&self, node: usize, state: usize, input: usize, case: &Case) -> Result<Option<Real>> {
         let law = self.channel.law(input, state).iter().map(|emission| (emission.output, &emission.probability));
-        self.graph.divergence(law, node, budget)
+        self.graph.divergence(law, node, case)
     }
 
     /// Pairs of node and channel state are numbered with the node slowest.

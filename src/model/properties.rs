@@ -1,11 +1,35 @@
 //! Structural facts about a channel and a graph. They depend only on which probabilities are positive,
-//! except for [`Channel::is_input_driven`].
+//! except for those about input-driven channels.
 
 use std::collections::{BTreeSet, HashMap};
 
-use super::{Channel, Graph, Model};
-use crate::budget::Budget;
+use super::{Channel, Emission, Graph, Model};
+use crate::number::{Case, Real};
 use crate::stop::Result;
+
+/// A distribution, by its positive probabilities.
+type Law<'a> = Vec<(usize, &'a Real)>;
+
+impl Emission {
+    fn next_states(&self) -> Law<'_> {
+        self.next.iter().map(|(state, chance)| (*state, chance)).collect()
+    }
+}
+
+fn all_alike<'a>(mut laws: impl Iterator<Item = Law<'a>>, case: &Case) -> Result<bool> {
+    let Some(first) = laws.next() else { return Ok(true) };
+    for law in laws {
+        if !law.iter().map(|(outcome, _)| outcome).eq(first.iter().map(|(outcome, _)| outcome)) {
+            return Ok(false);
+        }
+        for ((_, a), (_, b)) in law.iter().zip(&first) {
+            if !a.equals(b, case)? {
+                return Ok(false);
+            }
+        }
+    }
+    Ok(true)
+}
 
 impl Channel {
     /// The next state is a function of the input, the output and the state.
@@ -19,19 +43,25 @@ impl Channel {
     }
 
     /// Given the input and the state, the next state is independent of the output.
-    pub fn is_input_driven(&self, budget: &Budget) -> Result<bool> {
-        for pair in self.laws.iter().flat_map(|law| law.windows(2)) {
-            let (one, other) = (&pair[0].next, &pair[1].next);
-            if !one.iter().map(|(state, _)| state).eq(other.iter().map(|(state, _)| state)) {
+    pub fn is_input_driven(&self, case: &Case) -> Result<bool> {
+        for law in &self.laws {
+            if !all_alike(law.iter().map(Emission::next_states), case)? {
                 return Ok(false);
-            }
-            for ((_, a), (_, b)) in one.iter().zip(other) {
-                if a.compare(b, budget)?.is_ne() {
-                    return Ok(false);
-                }
             }
         }
         Ok(true)
+    }
+
+    /// For an input-driven channel: whether, given the inputs, past outputs say nothing about the state.
+    /// They cannot if the inputs fix the state, if it is drawn afresh, or if no output depends on it.
+    pub fn outputs_hide_the_state(&self, case: &Case) -> Result<bool> {
+        let ignores_state = |view: fn(&[Emission]) -> Law| {
+            let by_input = |input| all_alike((0..self.states).map(|state| view(self.law(input, state))), case);
+            (0..self.inputs).try_fold(true, |all, input| Ok(all && by_input(input)?))
+        };
+        Ok(self.state_is_function_of_input()
+            || ignores_state(|law| law.first().map_or(Law::new(), Emission::next_states))?
+            || ignores_state(|law| law.iter().map(|emission| (emission.output, &emission.probability)).collect())?)
     }
 
     fn successors(&self, input: usize, state: usize) -> impl Iterator<Item = usize> {
@@ -75,21 +105,21 @@ fn is_strongly_connected<I: Iterator<Item = usize>>(size: usize, successors: imp
 }
 
 /// The paper's Definition 1, by Gallager's test (Theorem 4.6.3 of his book).
-pub fn channel_is_indecomposable(channel: &Channel, budget: &Budget) -> Result<bool> {
-    forgets_its_start(channel.states, channel.inputs, |state, input| channel.successors(input, state), budget)
+pub fn channel_is_indecomposable(channel: &Channel, case: &Case) -> Result<bool> {
+    forgets_its_start(channel.states, channel.inputs, |state, input| channel.successors(input, state), case)
 }
 
 /// The paper's Definition 2.
-pub fn is_jointly_indecomposable(model: &Model, budget: &Budget) -> Result<bool> {
+pub fn is_jointly_indecomposable(model: &Model, case: &Case) -> Result<bool> {
     // Once two starts can share a state they can share the next k outputs, and so a Markov node.
     if model.graph.edges.is_none() {
-        return channel_is_indecomposable(&model.channel, budget);
+        return channel_is_indecomposable(&model.channel, case);
     }
     forgets_its_start(
         model.pairs(),
         model.channel.inputs,
         |pair, input| model.moves(pair, input).map(|(next, ..)| next),
-        budget,
+        case,
     )
 }
 
@@ -103,14 +133,14 @@ fn forgets_its_start<I: Iterator<Item = usize>>(
     size: usize,
     inputs: usize,
     successors: impl Fn(usize, usize) -> I,
-    budget: &Budget,
+    case: &Case,
 ) -> Result<bool> {
     let share_a_state = |supports: &Supports| {
         supports
             .first()
             .is_none_or(|first| first.iter().any(|state| supports.iter().all(|support| support.contains(state))))
     };
-    budget.spend(size)?;
+    case.spend(size)?;
     let start: Supports = (0..size).map(|state| BTreeSet::from([state])).collect();
     // A depth-first search; `true` marks the families on the current word.
     let mut on_word = HashMap::from([(start.clone(), true)]);
@@ -123,7 +153,7 @@ fn forgets_its_start<I: Iterator<Item = usize>>(
         let mut next = Supports::new();
         for support in supports.iter() {
             let image: BTreeSet<usize> = support.iter().flat_map(|&state| successors(state, input)).collect();
-            budget.spend(support.len() + image.len())?;
+            case.spend(support.len() + image.len())?;
             next.extend((!image.is_empty()).then_some(image));
         }
         match on_word.get(&next) {

@@ -6,18 +6,24 @@ use std::sync::{Arc, OnceLock};
 
 use rug::{Integer, Rational};
 
+use super::Polynomial;
 use super::interval::{COARSE, Interval};
 use super::real::Quotient;
+use super::root::Root;
 use crate::limits::FORM_NESTING;
 use crate::stop::{Result, Stop};
 
 #[derive(Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Kind {
+    /// A parameter, a coordinate, or a root that depends on parameters: its number and its name.
+    Variable(usize, String),
+    /// A root that is one number.
+    Root(Root),
     /// `log2(n)` for an odd n > 1. In base 2, a rate in bits needs no denominator.
     LogInteger(Integer),
     Ln2,
     /// `log2(x)` for an x proved positive, which no rule splits.
-    Log(Quotient),
+    Log(Polynomial),
     /// `2^x`.
     Power(Quotient),
 }
@@ -30,25 +36,47 @@ struct Shared {
     kind: Kind,
     words: usize,
     nesting: usize,
+    fixed: bool,
     coarse: OnceLock<Option<Interval>>,
 }
 
-impl Atom {
-    pub fn new(kind: Kind) -> Result<Atom> {
-        let (words, nesting) = match &kind {
-            Kind::LogInteger(n) => (1 + n.significant_bits() as usize / 64, 0),
-            Kind::Ln2 => (1, 0),
-            Kind::Log(x) | Kind::Power(x) => {
-                let inner = x.numerator.atoms().chain(x.denominator.atoms());
-                (x.words(), 1 + inner.map(|atom| atom.0.nesting).max().unwrap_or(0))
-            }
+impl Kind {
+    /// The polynomials that it is a function of.
+    fn operands(&self) -> impl Iterator<Item = &Polynomial> {
+        let operands = match self {
+            Kind::Log(x) => [Some(x), None],
+            Kind::Power(x) => [Some(&x.numerator), Some(&x.denominator)],
+            _ => [None, None],
         };
-        if nesting > FORM_NESTING {
+        operands.into_iter().flatten()
+    }
+}
+
+impl Atom {
+    pub(super) fn new(kind: Kind) -> Result<Atom> {
+        let atom = Atom::measured(kind);
+        if atom.0.nesting > FORM_NESTING {
             return Err(Stop::too_large(format!(
                 "this number is past the limit of {FORM_NESTING} logarithms and powers inside one another"
             )));
         }
-        Ok(Atom(Arc::new(Shared { kind, words, nesting, coarse: OnceLock::new() })))
+        Ok(atom)
+    }
+
+    pub fn variable(number: usize, name: &str) -> Atom {
+        Atom::measured(Kind::Variable(number, name.to_owned()))
+    }
+
+    fn measured(kind: Kind) -> Atom {
+        let inner: Vec<&Polynomial> = match &kind {
+            Kind::Root(root) => vec![&root.equation],
+            other => other.operands().collect(),
+        };
+        let digits = if let Kind::LogInteger(n) = &kind { n.significant_bits() as usize / 64 } else { 0 };
+        let words = inner.iter().map(|operand| operand.words()).sum::<usize>().max(1 + digits);
+        let nesting = inner.iter().flat_map(|operand| operand.atoms()).map(|atom| 1 + atom.0.nesting).max();
+        let fixed = !matches!(kind, Kind::Variable(..)) && kind.operands().all(Polynomial::is_fixed);
+        Atom(Arc::new(Shared { kind, words, nesting: nesting.unwrap_or(0), fixed, coarse: OnceLock::new() }))
     }
 
     pub fn kind(&self) -> &Kind {
@@ -60,14 +88,49 @@ impl Atom {
         self.0.words
     }
 
-    pub fn enclose(&self, precision: u32) -> Option<Interval> {
+    /// How deeply logarithms and powers stand inside it.
+    pub fn nesting(&self) -> usize {
+        self.0.nesting
+    }
+
+    /// Whether it holds no variable.
+    pub fn is_fixed(&self) -> bool {
+        self.0.fixed
+    }
+
+    pub fn is_variable(&self) -> bool {
+        matches!(self.kind(), Kind::Variable(..))
+    }
+
+    pub fn is_power(&self) -> bool {
+        matches!(self.kind(), Kind::Power(_))
+    }
+
+    /// A logarithm or a power that holds a variable.
+    pub fn is_curved(&self) -> bool {
+        !self.is_fixed() && !self.is_variable()
+    }
+
+    pub fn operands(&self) -> impl Iterator<Item = &Polynomial> {
+        self.kind().operands()
+    }
+
+    /// Whether `other` stands inside this logarithm or power, at any depth.
+    pub fn wraps(&self, other: &Atom) -> bool {
+        self.operands().any(|operand| operand.depends_on(other))
+    }
+
+    /// With every variable in the interval `at`.
+    pub(super) fn enclose(&self, precision: u32, at: Option<&Interval>) -> Option<Interval> {
         let compute = || match self.kind() {
+            Kind::Variable(..) => at.cloned(),
+            Kind::Root(root) => root.enclose(precision),
             Kind::LogInteger(n) => Interval::rational(&Rational::from(n), precision)?.log2(),
             Kind::Ln2 => Interval::ln2(precision),
-            Kind::Log(x) => x.enclose(precision)?.log2(),
-            Kind::Power(x) => x.enclose(precision)?.exp2(),
+            Kind::Log(x) => x.enclose(precision, at)?.log2(),
+            Kind::Power(x) => x.enclose(precision, at)?.exp2(),
         };
-        if precision == COARSE { self.0.coarse.get_or_init(compute).clone() } else { compute() }
+        if precision == COARSE && self.is_fixed() { self.0.coarse.get_or_init(compute).clone() } else { compute() }
     }
 }
 

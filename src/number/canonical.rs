@@ -1,104 +1,85 @@
-//! The zero test: rewrite a polynomial over atoms that have no linear relation left.
-//!
-//! Logarithms of pairwise coprime integers above 1 are linearly independent over Q, by unique
-//! factorisation. So a sum of logarithms is 0 exactly when its canonical form is. Such a basis is
-//! found with gcds alone, and nothing large is ever factored.
+//! The zero test: rewrite a number so that the relations between its atoms are used up.
+//! Every step keeps the value, so a form that is 0 is a proof. One that is not 0 proves nothing.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
-use rug::{Integer, Rational};
-
-use super::atom::{Atom, Kind};
-use super::functions::log2_of_integer;
-use super::polynomial::{Monomial, Polynomial};
-use super::{Real, Sum};
-use crate::budget::Budget;
+use super::basis::splits;
+use super::{Atom, Case, Kind, Monomial, Polynomial, Real, Sum};
 use crate::stop::Result;
 
+/// Splitting a logarithm can bring new factors to light, so it is repeated, up to this many times.
+const ROUNDS: usize = 8;
+
 impl Real {
-    /// The same value, with the relations between its atoms applied.
-    pub fn canonical(&self, budget: &Budget) -> Result<Real> {
-        if self.as_rational().is_some() {
+    /// The same value, with every rule applied.
+    pub fn canonical(&self, case: &Case) -> Result<Real> {
+        self.modulo_equations(&[], case)
+    }
+
+    /// The same, where each of `equations` is known to be 0.
+    pub fn modulo_equations(&self, equations: &[Polynomial], case: &Case) -> Result<Real> {
+        let value = self.rebased(case)?;
+        let parts = value.parts();
+        let atoms = || parts.numerator.all_atoms().into_iter().chain(parts.denominator.all_atoms());
+        let is_plain = |atom: &Atom| matches!(atom.kind(), Kind::LogInteger(_) | Kind::Ln2);
+        if value.as_rational().is_some() || atoms().all(is_plain) {
+            return Ok(value);
+        }
+        let mut equations = equations.to_vec();
+        for atom in atoms() {
+            if let Kind::Root(root) = atom.kind() {
+                let at_root = BTreeMap::from([(root.variable.clone(), Real::from(atom.clone()))]);
+                let equation = Real::from(root.equation.clone()).substitute(&at_root, case)?.parts().numerator.clone();
+                equations.extend((!equations.contains(&equation)).then_some(equation));
+            }
+        }
+        value.reduced(&equations, case)?.without_algebraic_zeros(case)
+    }
+
+    /// With its logarithms over a coprime basis, and one power in each term.
+    pub(super) fn rebased(&self, case: &Case) -> Result<Real> {
+        let mut value = self.clone();
+        for _ in (0..ROUNDS).take_while(|_| self.as_rational().is_none()) {
+            let next = value.substitute(&splits(&value, case)?, case)?.with_powers_joined(case)?;
+            if next == value {
+                break;
+            }
+            value = next;
+        }
+        Ok(value)
+    }
+
+    /// `2^a 2^b = 2^(a + b)`.
+    pub(super) fn with_powers_joined(&self, case: &Case) -> Result<Real> {
+        let parts = self.parts();
+        let has_several = |(term, _): (&Monomial, _)| term.atoms().iter().filter(|atom| atom.is_power()).count() > 1;
+        if !parts.numerator.terms().chain(parts.denominator.terms()).any(has_several) {
             return Ok(self.clone());
         }
-        let parts = self.parts();
-        let [numerator, denominator] = canonical([&parts.numerator, &parts.denominator], budget)?;
-        Real::quotient(numerator, denominator)
-    }
-}
-
-/// Polynomials of the same values, over one basis.
-pub fn canonical<const N: usize>(polynomials: [&Polynomial; N], budget: &Budget) -> Result<[Polynomial; N]> {
-    let integers: BTreeSet<&Integer> = (polynomials.iter().flat_map(|polynomial| polynomial.atoms()))
-        .filter_map(|atom| if let Kind::LogInteger(n) = atom.kind() { Some(n) } else { None })
-        .collect();
-    let basis = coprime_basis(&integers, budget)?;
-    let mut splits = BTreeMap::new();
-    for n in integers.into_iter().filter(|n| !basis.contains(n)) {
-        splits.insert(n, split_logarithm(n, &basis, budget)?);
-    }
-    let mut results = std::array::from_fn(|_| Polynomial::default());
-    for (polynomial, result) in polynomials.into_iter().zip(&mut results) {
-        for (monomial, coefficient) in polynomial.terms() {
-            result.add_scaled(&rewrite(monomial, &splits, budget)?, coefficient)?;
-        }
-    }
-    Ok(results)
-}
-
-/// Splits the logarithms of a monomial, and joins its powers by `2^a 2^b = 2^(a + b)`.
-fn rewrite(monomial: &Monomial, splits: &BTreeMap<&Integer, Polynomial>, budget: &Budget) -> Result<Polynomial> {
-    let (mut product, mut exponent, mut kept) = (Polynomial::one(), Sum::default(), Vec::<Atom>::new());
-    for atom in monomial.atoms() {
-        budget.tick()?;
-        match atom.kind() {
-            Kind::LogInteger(n) if splits.contains_key(n) => product = product.mul(&splits[n])?,
-            Kind::Power(x) => exponent.add(&x.to_real())?,
-            _ => kept.push(atom.clone()),
-        }
-    }
-    let power = exponent.finish()?.exp2_as_term(budget)?;
-    product.mul(&power)?.mul(&Polynomial::term(Monomial::new(kept), Rational::from(1)))
-}
-
-/// Pairwise coprime integers above 1, such that each of `integers` is a product of their powers.
-fn coprime_basis(integers: &BTreeSet<&Integer>, budget: &Budget) -> Result<BTreeSet<Integer>> {
-    let mut pending: Vec<Integer> = integers.iter().rev().map(|&n| n.clone()).collect();
-    let (mut basis, mut product) = (BTreeSet::<Integer>::new(), Integer::from(1));
-    while let Some(mut n) = pending.pop() {
-        budget.tick()?;
-        // One gcd with the product usually spares a gcd with each member.
-        let shared = Integer::from(n.gcd_ref(&product));
-        let overlap = if shared == 1 {
-            None
-        } else {
-            basis.iter().map(|member| (member, Integer::from(member.gcd_ref(&shared)))).find(|(_, gcd)| *gcd != 1)
+        let joined = |polynomial: &Polynomial| {
+            let mut sum = Sum::default();
+            for (powers, coefficient) in polynomial.grouped(Atom::is_power) {
+                let power = match powers.atoms() {
+                    [] | [_] => Polynomial::from(powers).into(),
+                    _ => powers.exponent_of_powers()?.exp2(case)?,
+                };
+                sum.add_product(&power, &coefficient.into())?;
+            }
+            sum.finish()
         };
-        if let Some((member, gcd)) = overlap {
-            let mut member = member.clone();
-            basis.remove(&member);
-            product.div_exact_mut(&member);
-            member.remove_factor_mut(&gcd);
-            n.remove_factor_mut(&gcd);
-            pending.extend([n, member, gcd]);
-        } else if n != 1 {
-            product *= &n;
-            basis.insert(n);
-        }
+        joined(&parts.numerator)?.over_nonzero(&joined(&parts.denominator)?)
     }
-    Ok(basis)
 }
 
-fn split_logarithm(n: &Integer, basis: &BTreeSet<Integer>, budget: &Budget) -> Result<Polynomial> {
-    let (mut rest, mut sum) = (n.clone(), Polynomial::default());
-    for member in basis {
-        budget.tick()?;
-        let times = rest.remove_factor_mut(member);
-        if times > 0 {
-            sum.add_scaled(&log2_of_integer(member.clone(), budget)?, &Rational::from(times))?;
+impl Monomial {
+    /// The sum of the exponents of its powers.
+    pub(super) fn exponent_of_powers(&self) -> Result<Real> {
+        let mut sum = Sum::default();
+        for (atom, times) in self.powers() {
+            if let Kind::Power(exponent) = atom.kind() {
+                sum.add_product(&i64::from(times).into(), &exponent.to_real())?;
+            }
         }
+        sum.finish()
     }
-    // The basis leaves `rest` at 1; adding its logarithm makes the identity hold regardless.
-    sum.add_scaled(&log2_of_integer(rest, budget)?, Rational::ONE)?;
-    Ok(sum)
 }

@@ -5,8 +5,8 @@ use std::fmt;
 use rug::ops::Pow;
 use rug::{Integer, Rational};
 
+use super::Case;
 use super::Real;
-use crate::budget::Budget;
 use crate::stop::Result;
 
 /// `digits / 10^places`, without trailing zeros after the point.
@@ -60,14 +60,14 @@ impl fmt::Display for Decimal {
 
 impl Real {
     /// Decimals below and above the value.
-    pub fn decimals(&self, budget: &Budget) -> Result<(Decimal, Decimal)> {
+    pub fn decimals(&self, case: &Case) -> Result<(Decimal, Decimal)> {
         let close = |lower: &Rational, upper: &Rational| {
             let width = Rational::from(upper - lower) << 80u32;
             width <= *lower.as_abs() && (width <= 1 || *lower.as_abs() > 1u64 << 40)
         };
-        let value = self.canonical(budget)?;
+        let value = self.canonical(case)?;
         // A number that may be 0 never has a small relative error.
-        let (lower, upper) = value.bounds(budget, close).or_else(|_| value.bounds(budget, |_, _| true))?;
+        let (lower, upper) = value.bounds(case, close).or_else(|_| value.bounds(case, |_, _| true))?;
         let places = if lower == upper && ten_to(EXACT_PLACES).is_divisible(lower.denom()) {
             EXACT_PLACES
         } else {

@@ -6,8 +6,10 @@ use rug::ops::Pow;
 use rug::{Integer, Rational};
 
 use super::atom::{Atom, Kind};
-use super::polynomial::{Monomial, Polynomial};
-use super::{Real, bits};
+use super::polynomial::{Monomial, Polynomial, common_unit};
+use super::relation::Exponentiated;
+use super::{Case, Real, Signs, bits};
+use crate::stop::Result;
 
 /// Logarithms are joined into one while its argument stays this short.
 const JOINED_BITS: u32 = 64;
@@ -36,6 +38,32 @@ pub fn signed_sum(terms: impl IntoIterator<Item = String>) -> String {
     if sum.is_empty() { "0".into() } else { sum }
 }
 
+/// The condition that `value` has one of `signs`. A sum of logarithms is written as one between products.
+pub fn inequality(value: &Real, signs: Signs, case: &Case) -> Result<String> {
+    let parts = value.parts();
+    let Some(Exponentiated { powers, factor }) = parts.as_polynomial().map_or(Ok(None), |x| x.exponentiated(case))?
+    else {
+        return Ok(format!("{value} {} 0", signs.relation()));
+    };
+    let (above, below) = match factor.as_rational() {
+        Some(ratio) => (ratio.numer().to_string(), ratio.denom().to_string()),
+        None => (format!("({factor})"), "1".into()),
+    };
+    let side = |constant: String, sign: i32| {
+        let factors = powers.iter().filter(|(_, times)| times.signum() == sign).map(|(base, times)| {
+            let base = if base.terms().len() > 1 { format!("({})", polynomial(base)) } else { polynomial(base) };
+            match times.abs() {
+                1 => base,
+                times if base.starts_with('(') || !base.contains(['-', '*', '^']) => format!("{base}^{times}"),
+                times => format!("({base})^{times}"),
+            }
+        });
+        let factors: Vec<String> = (constant != "1").then_some(constant).into_iter().chain(factors).collect();
+        if factors.is_empty() { "1".into() } else { factors.join("*") }
+    };
+    Ok(format!("{} {} {}", side(above, 1), signs.relation(), side(below, -1)))
+}
+
 /// The shortest of a few spellings.
 fn polynomial(value: &Polynomial) -> String {
     let expanded = signed_sum(value.terms().rev().map(|(factors, coefficient)| match factors.atoms() {
@@ -59,9 +87,7 @@ fn joined(value: &Polynomial, with_twos: bool) -> Option<String> {
             _ => return None,
         }
     }
-    let mut unit = logarithms.iter().map(|(_, times)| times.clone().abs()).reduce(|a, b| {
-        Rational::from((Integer::from(a.numer().gcd_ref(b.numer())), Integer::from(a.denom().lcm_ref(b.denom()))))
-    })?;
+    let mut unit = Some(common_unit(logarithms.iter().map(|(_, times)| times))).filter(|unit| *unit != 0)?;
     if with_twos {
         let twos = Rational::from(&constant / &unit).round() * &unit;
         constant -= &twos;
@@ -107,9 +133,11 @@ fn monomial(value: &Monomial) -> String {
 
 fn atom(kind: &Kind) -> String {
     match kind {
+        Kind::Variable(_, name) => name.clone(),
+        Kind::Root(root) => atom(root.variable.kind()),
         Kind::LogInteger(n) => format!("log2({n})"),
         Kind::Ln2 => "ln(2)".into(),
-        Kind::Log(x) => format!("log2({})", x.to_real()),
+        Kind::Log(x) => format!("log2({})", polynomial(x)),
         Kind::Power(x) => match x.as_polynomial().and_then(radicand) {
             Some(n) => format!("sqrt({n})"),
             None => format!("2^({})", x.to_real()),

@@ -1,4 +1,4 @@
-//! Closed intervals with finite MPFR ends. This is the only code that rounds a proof's numbers.
+//! Closed intervals with finite MPFR ends. Only this and `extended` round a proof's numbers.
 //!
 //! Each operation rounds its lower end down and its upper end up. It gives `None` where the input
 //! leaves the function's domain, even in part, or an end overflows. So no end is ever NaN.
@@ -27,11 +27,17 @@ pub fn precisions() -> impl Iterator<Item = u32> {
 }
 
 /// `value` must be a reference or an incomplete computation: an owned `Float` is already rounded.
-fn rounded<T>(precision: u32, value: T, direction: Round) -> Float
+pub(super) fn rounded<T>(precision: u32, value: T, direction: Round) -> Float
 where
     Float: AssignRound<T, Round = Round, Ordering = Ordering>,
 {
     Float::with_val_round(precision, value, direction).0
+}
+
+/// `None` if it is infinite, or too far from 1 to write out.
+pub(super) fn exactly(end: &Float) -> Option<Rational> {
+    let moderate = end.get_exp().is_none_or(|exponent| exponent.unsigned_abs() <= 2 * NUMBER_BITS);
+    if moderate { end.to_rational() } else { None }
 }
 
 impl Interval {
@@ -50,6 +56,14 @@ impl Interval {
 
     pub fn rational(value: &Rational, precision: u32) -> Option<Interval> {
         Interval::outward(precision, value, value)
+    }
+
+    pub fn between(lower: &Rational, upper: &Rational, precision: u32) -> Option<Interval> {
+        Interval::outward(precision, lower, upper)
+    }
+
+    pub(super) fn into_floats(self) -> (Float, Float) {
+        (self.lower, self.upper)
     }
 
     pub fn ln2(precision: u32) -> Option<Interval> {
@@ -114,10 +128,6 @@ impl Interval {
 
     /// The ends, exactly, unless one is too far from 1 to write out.
     pub fn ends(&self) -> Option<(Rational, Rational)> {
-        let exact = |end: &Float| {
-            let moderate = end.get_exp().is_none_or(|exponent| exponent.unsigned_abs() <= 2 * NUMBER_BITS);
-            if moderate { end.to_rational() } else { None }
-        };
-        Some((exact(&self.lower)?, exact(&self.upper)?))
+        Some((exactly(&self.lower)?, exactly(&self.upper)?))
     }
 }

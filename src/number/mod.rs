@@ -1,24 +1,45 @@
 //! Exact real numbers and their enclosures. Knows nothing of certificates.
 //!
-//! A [`Real`] is a quotient of polynomials over Q in atoms such as `log2(3)`. Algebra proves that
-//! it is zero (`canonical`), and intervals prove that it is not (`sign`).
+//! A [`Real`] is a quotient of polynomials over Q in atoms such as `log2(3)`, `p` and `2^p`. Algebra
+//! proves that it is zero (`canonical`), and intervals prove that it is not (`sign`). The sign of a
+//! number with variables is asked of its [`Case`].
 
+mod algebraic;
 mod atom;
+mod basis;
+mod calculus;
 mod canonical;
+mod case;
 mod decimal;
 mod display;
+mod extended;
+mod factor;
 mod functions;
+mod gcd;
 mod interval;
+mod limit;
+mod logarithm;
 mod polynomial;
 mod real;
+mod relation;
+mod root;
 mod sign;
+mod signs;
+mod simplest;
 #[cfg(test)]
 mod tests;
 
+pub use atom::{Atom, Kind};
+pub use case::{Case, Oracle};
 pub use decimal::Decimal;
-pub use display::signed_sum;
+pub use display::{inequality, signed_sum};
+pub use extended::Extended;
 pub use interval::{Interval, precisions};
+pub use limit::{Approach, Limit};
+pub use polynomial::{Monomial, Polynomial};
 pub use real::{Real, Sum};
+pub use signs::Signs;
+pub use simplest::{simple_middle, simplest_between};
 
 use rug::Rational;
 

@@ -1,9 +1,9 @@
 //! Polynomials over Q in atoms, which are treated here as independent indeterminates.
 
 use std::cmp::Ordering;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
-use rug::Rational;
+use rug::{Integer, Rational};
 
 use super::atom::Atom;
 use super::{Interval, bits, within_limit};
@@ -37,7 +37,12 @@ impl Monomial {
         &self.0
     }
 
-    fn times(&self, other: &Monomial) -> Monomial {
+    /// Each atom with its exponent.
+    pub fn powers(&self) -> impl Iterator<Item = (&Atom, u32)> {
+        self.0.chunk_by(Atom::eq).map(|repeats| (&repeats[0], repeats.len() as u32))
+    }
+
+    pub fn times(&self, other: &Monomial) -> Monomial {
         Monomial::new([self.atoms(), other.atoms()].concat())
     }
 
@@ -51,7 +56,7 @@ impl Monomial {
         (Monomial(common), Monomial(rest))
     }
 
-    fn over(&self, divisor: &Monomial) -> Option<Monomial> {
+    pub fn over(&self, divisor: &Monomial) -> Option<Monomial> {
         let (common, rest) = self.split(divisor);
         (common.0.len() == divisor.0.len()).then_some(rest)
     }
@@ -89,6 +94,85 @@ impl Polynomial {
 
     pub fn atoms(&self) -> impl Iterator<Item = &Atom> {
         self.0.keys().flat_map(Monomial::atoms)
+    }
+
+    /// Its atoms, and those inside them.
+    pub fn all_atoms(&self) -> BTreeSet<&Atom> {
+        let (mut all, mut pending) = (BTreeSet::new(), vec![self]);
+        while let Some(polynomial) = pending.pop() {
+            pending.extend(polynomial.atoms().filter(|&atom| all.insert(atom)).flat_map(Atom::operands));
+        }
+        all
+    }
+
+    pub fn variables(&self) -> impl DoubleEndedIterator<Item = &Atom> {
+        self.all_atoms().into_iter().filter(|atom| atom.is_variable())
+    }
+
+    pub fn depends_on(&self, atom: &Atom) -> bool {
+        self.atoms().any(|own| own == atom || own.wraps(atom))
+    }
+
+    /// Whether it holds no variable.
+    pub fn is_fixed(&self) -> bool {
+        self.atoms().all(Atom::is_fixed)
+    }
+
+    pub fn is_zero(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub fn degree(&self) -> usize {
+        self.0.last_key_value().map_or(0, |(monomial, _)| monomial.0.len())
+    }
+
+    /// Its degree in the atoms that hold variables.
+    pub fn varying_degree(&self) -> usize {
+        self.0.keys().map(|monomial| monomial.0.iter().filter(|atom| !atom.is_fixed()).count()).max().unwrap_or(0)
+    }
+
+    /// As a polynomial in the atoms that `is_main` picks, with coefficients in the others.
+    pub fn grouped(&self, is_main: impl Fn(&Atom) -> bool) -> BTreeMap<Monomial, Polynomial> {
+        let mut groups = BTreeMap::<Monomial, Polynomial>::new();
+        for (monomial, value) in self.terms() {
+            let (main, rest) = monomial.0.iter().cloned().partition(&is_main);
+            groups.entry(Monomial(main)).or_default().0.insert(Monomial(rest), value.clone());
+        }
+        groups
+    }
+
+    /// The coefficients of the powers of one atom, from the 0th to the highest.
+    pub fn coefficients(&self, atom: &Atom) -> Vec<Polynomial> {
+        let mut coefficients = Vec::new();
+        for (power, coefficient) in self.grouped(|other| other == atom) {
+            coefficients.resize(power.0.len(), Polynomial::default());
+            coefficients.push(coefficient);
+        }
+        coefficients
+    }
+
+    /// The same, if it is a polynomial in that atom: if no logarithm or power holds it.
+    pub fn as_polynomial_in(&self, atom: &Atom) -> Option<Vec<Polynomial>> {
+        (!self.atoms().any(|other| other.wraps(atom))).then(|| self.coefficients(atom))
+    }
+
+    /// The derivative by one atom, with the others held still.
+    pub fn partial(&self, atom: &Atom) -> Polynomial {
+        let term = |(monomial, value): (&Monomial, &Rational)| {
+            let (_, exponent) = monomial.powers().find(|(other, _)| *other == atom)?;
+            Some((monomial.over(&Monomial(vec![atom.clone()]))?, Rational::from(value * exponent)))
+        };
+        Polynomial(self.terms().filter_map(term).collect())
+    }
+
+    /// A rational, and its cofactor with coprime integer coefficients of which the last is positive.
+    pub fn primitive(&self) -> (Rational, Polynomial) {
+        let Some((_, lead)) = self.0.last_key_value() else { return (Rational::from(1), self.clone()) };
+        let unit = common_unit(self.0.values());
+        let content = if *lead < 0 { -unit } else { unit };
+        let terms = self.terms().map(|(monomial, value)| (monomial.clone(), Rational::from(value / &content)));
+        let primitive = Polynomial(terms.collect());
+        (content, primitive)
     }
 
     pub fn as_constant(&self) -> Option<&Rational> {
@@ -132,6 +216,19 @@ impl Polynomial {
         Polynomial(self.terms().map(|(monomial, value)| (monomial.clone(), Rational::from(-value))).collect())
     }
 
+    pub fn add(&self, other: &Polynomial) -> Result<Polynomial> {
+        let mut sum = self.clone();
+        sum.add_scaled(other, Rational::ONE).map(|()| sum)
+    }
+
+    pub fn sub(&self, other: &Polynomial) -> Result<Polynomial> {
+        self.add(&other.neg())
+    }
+
+    pub fn pow(&self, exponent: u32) -> Result<Polynomial> {
+        (0..exponent).try_fold(Polynomial::one(), |power, _| power.mul(self))
+    }
+
     pub fn mul(&self, other: &Polynomial) -> Result<Polynomial> {
         let share = |a: &Polynomial, b: &Polynomial| a.0.len().saturating_mul(b.words());
         if share(self, other).saturating_add(share(other, self)) > FORM_WORDS {
@@ -167,18 +264,31 @@ impl Polynomial {
         Some(quotient)
     }
 
-    pub fn enclose(&self, precision: u32) -> Option<Interval> {
+    /// With every variable in the interval `at`.
+    pub fn enclose(&self, precision: u32, at: Option<&Interval>) -> Option<Interval> {
         self.terms().try_fold(Interval::rational(Rational::ZERO, precision)?, |sum, (monomial, value)| {
-            sum.add(&enclose_term(monomial, value, precision)?)
+            sum.add(&enclose_term(monomial, value, precision, at)?)
         })
     }
 }
 
-pub fn enclose_term(monomial: &Monomial, coefficient: &Rational, precision: u32) -> Option<Interval> {
-    let mut product = Interval::rational(coefficient, precision)?;
-    for repeats in monomial.0.chunk_by(Atom::eq) {
-        let factor = repeats[0].enclose(precision)?;
-        product = repeats.iter().try_fold(product, |product, _| product.mul(&factor))?;
+impl From<Monomial> for Polynomial {
+    fn from(monomial: Monomial) -> Polynomial {
+        Polynomial::term(monomial, Rational::from(1))
+    }
+}
+
+/// The greatest rational of which all these are whole multiples; 0 if they are all 0.
+pub fn common_unit<'a>(values: impl IntoIterator<Item = &'a Rational>) -> Rational {
+    let step = |(gcd, lcm): (Integer, Integer), value: &Rational| (gcd.gcd(value.numer()), lcm.lcm(value.denom()));
+    values.into_iter().fold((Integer::new(), Integer::from(1)), step).into()
+}
+
+pub fn enclose_term(term: &Monomial, factor: &Rational, precision: u32, at: Option<&Interval>) -> Option<Interval> {
+    let mut product = Interval::rational(factor, precision)?;
+    for (atom, exponent) in term.powers() {
+        let factor = atom.enclose(precision, at)?;
+        product = (0..exponent).try_fold(product, |product, _| product.mul(&factor))?;
     }
     Some(product)
 }

@@ -5,9 +5,10 @@ use std::sync::Arc;
 
 use rug::{Integer, Rational};
 
+use super::Case;
+use super::gcd::gcd;
 use super::polynomial::{Monomial, Polynomial, too_many_terms};
-use super::{Interval, bits, within_limit};
-use crate::budget::Budget;
+use super::{Atom, Interval, Signs, bits, within_limit};
 use crate::limits::FORM_WORDS;
 use crate::stop::{Result, Stop};
 
@@ -37,13 +38,13 @@ impl Quotient {
         self.numerator.words() + self.denominator.words()
     }
 
-    pub fn enclose(&self, precision: u32) -> Option<Interval> {
-        self.numerator.enclose(precision)?.mul(&self.denominator.enclose(precision)?.reciprocal()?)
+    pub fn enclose(&self, precision: u32, at: Option<&Interval>) -> Option<Interval> {
+        self.numerator.enclose(precision, at)?.mul(&self.denominator.enclose(precision, at)?.reciprocal()?)
     }
 
     pub fn to_real(&self) -> Real {
         match self.as_polynomial() {
-            Some(polynomial) => Real::polynomial(polynomial.clone()),
+            Some(polynomial) => Real::from(polynomial.clone()),
             None => Real(Form::Quotient(Arc::new(self.clone()))),
         }
     }
@@ -67,6 +68,21 @@ impl From<i64> for Real {
     }
 }
 
+impl From<Polynomial> for Real {
+    fn from(numerator: Polynomial) -> Real {
+        match numerator.as_constant() {
+            Some(value) => value.clone().into(),
+            None => Real(Form::Quotient(Arc::new(Quotient { numerator, denominator: Polynomial::one() }))),
+        }
+    }
+}
+
+impl From<Atom> for Real {
+    fn from(atom: Atom) -> Real {
+        Polynomial::atom(atom).into()
+    }
+}
+
 impl Default for Real {
     fn default() -> Real {
         Rational::new().into()
@@ -74,28 +90,16 @@ impl Default for Real {
 }
 
 impl Real {
-    pub(super) fn polynomial(numerator: Polynomial) -> Real {
-        match numerator.as_constant() {
-            Some(value) => value.clone().into(),
-            None => Real(Form::Quotient(Arc::new(Quotient { numerator, denominator: Polynomial::one() }))),
-        }
-    }
-
     /// The caller has proved that the denominator is not 0, so none of its factors is: they may cancel.
     pub(super) fn quotient(mut numerator: Polynomial, mut denominator: Polynomial) -> Result<Real> {
         if let Some(value) = denominator.as_constant().filter(|value| **value != 0) {
-            return Ok(Real::polynomial(numerator.scaled(&value.clone().recip())?));
+            return Ok(Real::from(numerator.scaled(&value.clone().recip())?));
         }
         if let Some(whole) = numerator.exact_quotient(&denominator) {
-            return Ok(Real::polynomial(whole));
+            return Ok(Real::from(whole));
         }
-        let factor = if denominator.exact_quotient(&numerator).is_some() {
-            numerator.clone()
-        } else {
-            let monomials = numerator.terms().chain(denominator.terms()).map(|(monomial, _)| monomial.clone());
-            let common = monomials.reduce(|common, monomial| common.split(&monomial).0);
-            Polynomial::term(common.unwrap_or_else(Monomial::default), Rational::from(1))
-        };
+        let divides = denominator.exact_quotient(&numerator).is_some();
+        let factor = if divides { numerator.clone() } else { gcd(&numerator, &denominator) };
         if let (Some(top), Some(bottom)) = (numerator.exact_quotient(&factor), denominator.exact_quotient(&factor)) {
             (numerator, denominator) = (top, bottom);
         }
@@ -104,7 +108,7 @@ impl Real {
         Ok(Quotient { numerator: numerator.scaled(&scale)?, denominator: denominator.scaled(&scale)? }.to_real())
     }
 
-    pub(super) fn parts(&self) -> Cow<'_, Quotient> {
+    pub fn parts(&self) -> Cow<'_, Quotient> {
         match &self.0 {
             Form::Rational(value) => {
                 Cow::Owned(Quotient { numerator: Polynomial::constant(value.clone()), denominator: Polynomial::one() })
@@ -121,6 +125,25 @@ impl Real {
         }
     }
 
+    /// Whether it holds no variable.
+    pub fn is_fixed(&self) -> bool {
+        match &self.0 {
+            Form::Rational(_) => true,
+            Form::Quotient(quotient) => quotient.numerator.is_fixed() && quotient.denominator.is_fixed(),
+        }
+    }
+
+    /// How deeply its logarithms and powers with variables are nested.
+    pub fn nesting(&self) -> usize {
+        let parts = self.parts();
+        let atoms = parts.numerator.atoms().chain(parts.denominator.atoms());
+        atoms.filter(|atom| !atom.is_fixed()).map(Atom::nesting).max().unwrap_or(0)
+    }
+
+    pub fn depends_on(&self, atom: &Atom) -> bool {
+        matches!(&self.0, Form::Quotient(x) if x.numerator.depends_on(atom) || x.denominator.depends_on(atom))
+    }
+
     /// A quick test for skipping work: `false` does not prove that the value differs from 0.
     pub fn is_plain_zero(&self) -> bool {
         self.as_rational().is_some_and(Rational::is_zero)
@@ -130,7 +153,7 @@ impl Real {
     pub fn denominator(&self) -> Real {
         match &self.0 {
             Form::Rational(value) => value.denom().clone().into(),
-            Form::Quotient(quotient) => Real::polynomial(quotient.denominator.clone()),
+            Form::Quotient(quotient) => Real::from(quotient.denominator.clone()),
         }
     }
 
@@ -142,11 +165,11 @@ impl Real {
         }
     }
 
-    #[cfg(test)]
+    /// `None` if it holds a variable, or this precision is too low.
     pub fn enclose(&self, precision: u32) -> Option<Interval> {
         match &self.0 {
             Form::Rational(value) => Interval::rational(value, precision),
-            Form::Quotient(quotient) => quotient.enclose(precision),
+            Form::Quotient(quotient) => quotient.enclose(precision, None),
         }
     }
 
@@ -190,8 +213,13 @@ impl Real {
         Real::quotient(a.numerator.mul(&b.numerator)?, a.denominator.mul(&b.denominator)?)
     }
 
-    pub fn div(&self, other: &Real, budget: &Budget) -> Result<Real> {
-        if other.sign(budget)?.is_eq() {
+    pub fn div(&self, other: &Real, case: &Case) -> Result<Real> {
+        if other.is(Signs::ZERO, case)? { Err(division_by_zero()) } else { self.over_nonzero(other) }
+    }
+
+    /// The caller has proved that `other` is not 0.
+    pub fn over_nonzero(&self, other: &Real) -> Result<Real> {
+        if other.is_plain_zero() {
             return Err(division_by_zero());
         }
         if let (Some(a), Some(b)) = (self.as_rational(), other.as_rational()) {
@@ -257,7 +285,7 @@ impl Sum {
             self.rational.into()
         } else {
             self.polynomial.add_term(&Monomial::default(), self.rational)?;
-            Real::polynomial(self.polynomial)
+            Real::from(self.polynomial)
         };
         if whole.words() > FORM_WORDS {
             return Err(too_many_terms());

@@ -4,45 +4,103 @@ use std::cmp::Ordering;
 
 use rug::{Integer, Rational};
 
-use super::canonical::canonical;
 use super::interval::COARSE;
 use super::polynomial::{Polynomial, enclose_term};
-use super::{Interval, Real, precisions};
-use crate::budget::Budget;
+use super::{Case, Interval, Real, Signs, precisions};
 use crate::limits::PRECISION;
 use crate::stop::{Result, Stop};
+use crate::text::abridge;
 
 impl Real {
-    pub fn sign(&self, budget: &Budget) -> Result<Ordering> {
+    /// Whether its sign is one of `signs`. Ask no more than is needed: each question may split the case.
+    pub fn is(&self, signs: Signs, case: &Case) -> Result<bool> {
+        match case.oracle() {
+            _ if self.is_fixed() => Ok(signs.allows(self.sign(case)?)),
+            Some(oracle) => oracle.has_sign(self, signs, case),
+            None => Err(Stop::unknown("a variable has no range here")),
+        }
+    }
+
+    /// The signs that quick rules leave possible.
+    pub fn evident_signs(&self, case: &Case) -> Result<Signs> {
+        if let Some(value) = self.as_rational() {
+            return Ok(value.cmp0().into());
+        }
+        if !self.is_fixed() {
+            return case.oracle().map_or(Ok(Signs::ANY), |oracle| oracle.evident_signs(self, case));
+        }
+        Ok(self.separated_sign(3, case)?.map_or(Signs::ANY, Signs::from))
+    }
+
+    pub fn sign(&self, case: &Case) -> Result<Ordering> {
         if let Some(value) = self.as_rational() {
             return Ok(value.cmp0());
         }
-        let parts = self.parts();
-        let sign = polynomial_sign(&parts.numerator, budget)?;
-        Ok(if polynomial_sign(&parts.denominator, budget)?.is_lt() { sign.reverse() } else { sign })
+        if !self.is_fixed() {
+            return Ok(match self.is(Signs::ZERO, case)? {
+                true => Ordering::Equal,
+                false if self.is(Signs::POSITIVE, case)? => Ordering::Greater,
+                false => Ordering::Less,
+            });
+        }
+        if let Some(sign) = self.separated_sign(1, case)? {
+            return Ok(sign);
+        }
+        let value = self.canonical(case)?;
+        if let Some(value) = value.as_rational() {
+            return Ok(value.cmp0());
+        }
+        value.separated_sign(usize::MAX, case)?.ok_or_else(|| {
+            let number = abridge(&value.to_string(), 200);
+            Stop::unknown(format!("no rule shows that {number} is 0, and {PRECISION} bits do not separate it from 0"))
+        })
     }
 
-    pub fn compare(&self, other: &Real, budget: &Budget) -> Result<Ordering> {
+    /// The sign, if one of the first so many precisions gives an interval without 0.
+    fn separated_sign(&self, attempts: usize, case: &Case) -> Result<Option<Ordering>> {
+        for precision in precisions().take(attempts) {
+            if let Some(sign) = self.enclose_within(precision, case)?.and_then(|interval| interval.strict_sign()) {
+                return Ok(Some(sign));
+            }
+        }
+        Ok(None)
+    }
+
+    pub(super) fn enclose_within(&self, precision: u32, case: &Case) -> Result<Option<Interval>> {
+        let parts = self.parts();
+        let numerator = enclose(&parts.numerator, precision, case)?;
+        if parts.as_polynomial().is_some() {
+            return Ok(numerator);
+        }
+        let denominator = enclose(&parts.denominator, precision, case)?;
+        Ok(numerator.zip(denominator).and_then(|(top, bottom)| top.mul(&bottom.reciprocal()?)))
+    }
+
+    pub fn compare(&self, other: &Real, case: &Case) -> Result<Ordering> {
         match (self.as_rational(), other.as_rational()) {
             (Some(a), Some(b)) => Ok(a.cmp(b)),
-            _ => self.sub(other)?.sign(budget),
+            _ => self.sub(other)?.sign(case),
+        }
+    }
+
+    pub fn equals(&self, other: &Real, case: &Case) -> Result<bool> {
+        Ok(self == other || self.sub(other)?.is(Signs::ZERO, case)?)
+    }
+
+    pub fn is_below(&self, other: &Real, case: &Case) -> Result<bool> {
+        match (self.as_rational(), other.as_rational()) {
+            (Some(a), Some(b)) => Ok(a < b),
+            _ => self.sub(other)?.is(Signs::NEGATIVE, case),
         }
     }
 
     /// Rationals below and above the value, at the first precision where they are `close` enough.
-    pub fn bounds(
-        &self,
-        budget: &Budget,
-        close: impl Fn(&Rational, &Rational) -> bool,
-    ) -> Result<(Rational, Rational)> {
+    pub fn bounds(&self, case: &Case, close: impl Fn(&Rational, &Rational) -> bool) -> Result<(Rational, Rational)> {
         if let Some(value) = self.as_rational() {
             return Ok((value.clone(), value.clone()));
         }
-        let parts = self.parts();
         for precision in precisions() {
-            let numerator = enclose(&parts.numerator, precision, budget)?;
-            let denominator = enclose(&parts.denominator, precision, budget)?;
-            let quotient = numerator.zip(denominator).and_then(|(top, bottom)| top.mul(&bottom.reciprocal()?));
+            let quotient = self.enclose_within(precision, case)?;
             if let Some(ends) = quotient.and_then(|interval| interval.ends()).filter(|ends| close(&ends.0, &ends.1)) {
                 return Ok(ends);
             }
@@ -50,46 +108,40 @@ impl Real {
         Err(Stop::unknown(format!("{PRECISION} bits do not enclose a number closely enough")))
     }
 
-    pub fn floor(&self, budget: &Budget) -> Result<Integer> {
-        let (_, upper) = self.bounds(budget, |lower, upper| Rational::from(upper - lower) < 1)?;
-        let candidate = Integer::from(upper.floor_ref());
-        let below = self.compare(&candidate.clone().into(), budget)?.is_lt();
-        Ok(candidate - u8::from(below))
+    pub fn floor(&self, case: &Case) -> Result<Integer> {
+        let is_below = |integer: &Integer| self.is_below(&integer.clone().into(), case);
+        if self.is_fixed() {
+            let (_, upper) = self.bounds(case, |lower, upper| Rational::from(upper - lower) < 1)?;
+            let candidate = Integer::from(upper.floor_ref());
+            let below = is_below(&candidate)?;
+            return Ok(candidate - u8::from(below));
+        }
+        // Each step splits the case, so only a few are worth taking.
+        let (mut candidate, step) = (Integer::new(), if is_below(&Integer::new())? { -1 } else { 1 });
+        for _ in 0..FLOOR_STEPS {
+            if !is_below(&candidate)? && is_below(&(candidate.clone() + 1))? {
+                return Ok(candidate);
+            }
+            candidate += step;
+        }
+        Err(Stop::unknown(format!("the whole part of {} takes too many values", abridge(&self.to_string(), 100))))
     }
 
     /// The value if it is an integer; `None` if it is proved not to be one.
-    pub fn to_integer(&self, budget: &Budget) -> Result<Option<Integer>> {
-        let floor = self.floor(budget)?;
-        Ok(self.compare(&floor.clone().into(), budget)?.is_eq().then_some(floor))
+    pub fn to_integer(&self, case: &Case) -> Result<Option<Integer>> {
+        let floor = self.floor(case)?;
+        Ok(self.equals(&floor.clone().into(), case)?.then_some(floor))
     }
 }
 
-fn polynomial_sign(polynomial: &Polynomial, budget: &Budget) -> Result<Ordering> {
-    if let Some(value) = polynomial.as_constant() {
-        return Ok(value.cmp0());
-    }
-    if let Some(sign) = enclose(polynomial, COARSE, budget)?.and_then(|interval| interval.strict_sign()) {
-        return Ok(sign);
-    }
-    let [polynomial] = canonical([polynomial], budget)?;
-    if let Some(value) = polynomial.as_constant() {
-        return Ok(value.cmp0());
-    }
-    for precision in precisions() {
-        if let Some(sign) = enclose(&polynomial, precision, budget)?.and_then(|interval| interval.strict_sign()) {
-            return Ok(sign);
-        }
-    }
-    let number = crate::text::abridge(&Real::polynomial(polynomial).to_string(), 200);
-    Err(Stop::unknown(format!("no rule shows that {number} is 0, and {PRECISION} bits do not separate it from 0")))
-}
+const FLOOR_STEPS: usize = 64;
 
 /// Term by term, because a long sum at high precision must be able to run out of time.
-fn enclose(polynomial: &Polynomial, precision: u32, budget: &Budget) -> Result<Option<Interval>> {
+fn enclose(polynomial: &Polynomial, precision: u32, case: &Case) -> Result<Option<Interval>> {
     let mut sum = Interval::rational(Rational::ZERO, precision);
     for (monomial, coefficient) in polynomial.terms() {
-        budget.spend((precision / COARSE) as usize)?;
-        sum = sum.and_then(|sum| sum.add(&enclose_term(monomial, coefficient, precision)?));
+        case.spend((precision / COARSE) as usize)?;
+        sum = sum.and_then(|sum| sum.add(&enclose_term(monomial, coefficient, precision, None)?));
     }
     Ok(sum)
 }

@@ -6,8 +6,8 @@ use proptest::prelude::*;
 use rug::ops::Pow;
 use rug::{Float, Integer, Rational};
 
+use super::Case;
 use super::{Interval, Real, Sum};
-use crate::budget::Budget;
 use crate::testing::seeded;
 
 /// The reference is MPFR at far more bits than any interval under test.
@@ -57,19 +57,19 @@ impl Formula {
         }
     }
 
-    fn real(&self, budget: &Budget) -> Option<Real> {
+    fn real(&self, case: &Case) -> Option<Real> {
         match self {
             Formula::Rational(p, q) => Ok(Rational::from((*p, *q)).into()),
             Formula::Ln2 => Real::ln2(),
-            Formula::Unary(0, x) => Real::from(1).div(&x.real(budget)?, budget),
-            Formula::Unary(1, x) => x.real(budget)?.log2(budget),
-            Formula::Unary(_, x) => Real::from(2).pow(&x.real(budget)?, budget),
+            Formula::Unary(0, x) => Real::from(1).div(&x.real(case)?, case),
+            Formula::Unary(1, x) => x.real(case)?.log2(case),
+            Formula::Unary(_, x) => Real::from(2).pow(&x.real(case)?, true, case),
             Formula::Binary(op, x, y) => {
-                let (x, y) = (x.real(budget)?, y.real(budget)?);
+                let (x, y) = (x.real(case)?, y.real(case)?);
                 match op {
                     0 => x.add(&y),
                     1 => x.mul(&y),
-                    _ => x.compare(&y, budget).map(|order| if order.is_lt() { y } else { x }),
+                    _ => x.compare(&y, case).map(|order| if order.is_lt() { y } else { x }),
                 }
             }
         }
@@ -84,7 +84,7 @@ fn holds((lower, upper): (Rational, Rational), reference: &Float) -> bool {
 }
 
 fn log2(n: impl Into<Rational>) -> Real {
-    Real::from(n.into()).log2(&Budget::unlimited()).unwrap()
+    Real::from(n.into()).log2(&Case::unlimited()).unwrap()
 }
 
 fn prime(digits: u32, offset: u32) -> Integer {
@@ -106,9 +106,9 @@ proptest! {
 
     #[test]
     fn normal_forms_keep_the_value(formula in formulas()) {
-        let (budget, reference) = (Budget::unlimited(), formula.reference());
-        let Some(real) = formula.real(&budget) else { return Ok(()) };
-        for form in [real.canonical(&budget).unwrap(), real] {
+        let (case, reference) = (Case::unlimited(), formula.reference());
+        let Some(real) = formula.real(&case) else { return Ok(()) };
+        for form in [real.canonical(&case).unwrap(), real] {
             for precision in (2..24).chain([128, 512]) {
                 if let Some(ends) = form.enclose(precision).and_then(|interval| interval.ends()) {
                     prop_assert!(holds(ends, &reference), "{form} at {precision} bits");
@@ -131,7 +131,7 @@ proptest! {
         }
         let expected = if cancel { Ordering::Equal } else { product.cmp(Rational::ONE) };
         let other = if cancel { log2(product) } else { Real::default() };
-        prop_assert_eq!(sum.finish().unwrap().compare(&other, &Budget::unlimited()).unwrap(), expected);
+        prop_assert_eq!(sum.finish().unwrap().compare(&other, &Case::unlimited()).unwrap(), expected);
     }
 }
 
@@ -144,16 +144,16 @@ fn an_interval_that_leaves_the_domain_has_no_value() {
 
 #[test]
 fn logarithms_of_neighbouring_large_numbers_are_told_apart() {
-    let (p, q, budget) = (prime(40, 1), prime(40, 3), Budget::unlimited());
+    let (p, q, case) = (prime(40, 1), prime(40, 3), Case::unlimited());
     let sum = log2(p.clone()).add(&log2(q.clone())).unwrap();
-    let signs = [-1, 0, 1].map(|step| sum.compare(&log2(p.clone() * &q + step), &budget).unwrap());
+    let signs = [-1, 0, 1].map(|step| sum.compare(&log2(p.clone() * &q + step), &case).unwrap());
     assert_eq!(signs, [Ordering::Greater, Ordering::Equal, Ordering::Less]);
 }
 
 #[test]
 fn decimals_are_rounded_outward_and_show_the_sign() {
     let show = |value: Real| {
-        value.decimals(&Budget::unlimited()).map(|(lower, upper)| [lower.compact(), upper.compact()]).unwrap()
+        value.decimals(&Case::unlimited()).map(|(lower, upper)| [lower.compact(), upper.compact()]).unwrap()
     };
     let tiny = Real::from(Rational::from((-1, Integer::from(10).pow(60) * 3)));
     assert_eq!(show(log2((3, 2))), ["0.5849625007", "0.5849625008"]);
@@ -170,5 +170,5 @@ fn decimals_are_rounded_outward_and_show_the_sign() {
 fn numbers_are_written_as_a_paper_would() {
     assert_eq!(log2((3, 2)).to_string(), "log2(3/2)");
     assert_eq!(log2(3).mul(&Rational::from((1, 4)).into()).unwrap().to_string(), "log2(3)/4");
-    assert_eq!(Real::from(20).sqrt(&Budget::unlimited()).unwrap().to_string(), "2*sqrt(5)");
+    assert_eq!(Real::from(20).sqrt(&Case::unlimited()).unwrap().to_string(), "2*sqrt(5)");
 }

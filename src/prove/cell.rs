@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::piecewise::Pieces;
 use super::{Linear, Point, simplex};
-use crate::budget::Budget;
+use crate::number::{Case, Signs};
 use crate::number::{Real, Sum};
 use crate::stop::{Result, Stop};
 
@@ -43,35 +43,34 @@ impl Constraint {
         vec![Constraint::new(linear.neg(), false), Constraint::new(linear, false)]
     }
 
-    /// The least piece of each minimum at the point, and the sign of the left side there.
-    fn at(&self, point: &Point, budget: &Budget) -> Result<(Vec<&Linear>, std::cmp::Ordering)> {
-        budget.tick()?;
+    /// The least piece of each minimum at the point, and a positive multiple of the left side there.
+    fn at(&self, point: &Point, case: &Case) -> Result<(Vec<&Linear>, Real)> {
+        case.tick()?;
         let (mut chosen, mut value) = (Vec::new(), self.linear.weighted(point)?);
         for pieces in &self.minima {
             let mut least = (&pieces[0], pieces[0].weighted(point)?);
             for piece in &pieces[1..] {
-                budget.tick()?;
+                case.tick()?;
                 let candidate = piece.weighted(point)?;
-                if candidate.compare(&least.1, budget)?.is_lt() {
+                if candidate.is_below(&least.1, case)? {
                     least = (piece, candidate);
                 }
             }
             chosen.push(&**least.0);
             value = value.add(&least.1)?;
         }
-        Ok((chosen, value.sign(budget)?))
+        Ok((chosen, value))
     }
 
-    pub fn holds_at(&self, point: &Point, budget: &Budget) -> Result<bool> {
-        let (_, sign) = self.at(point, budget)?;
-        Ok(sign.is_gt() || (sign.is_eq() && !self.strict))
+    pub fn holds_at(&self, point: &Point, case: &Case) -> Result<bool> {
+        self.at(point, case)?.1.is(Signs::above_zero(self.strict), case)
     }
 
     /// The linear inequality that agrees with the constraint at the point. It holds wherever the
     /// constraint does, because a piece is at least the minimum.
-    pub fn cut(&self, point: &Point, budget: &Budget) -> Result<Cut> {
+    pub fn cut(&self, point: &Point, case: &Case) -> Result<Cut> {
         let mut sum = self.linear.clone();
-        self.at(point, budget)?.0.into_iter().try_for_each(|piece| sum.add(piece))?;
+        self.at(point, case)?.0.into_iter().try_for_each(|piece| sum.add(piece))?;
         Ok(Cut { row: sum.row(point.weights().len())?, strict: self.strict })
     }
 }
@@ -88,16 +87,16 @@ impl Cell {
         Cell { dimension, constraints: Vec::new() }
     }
 
-    pub(super) fn with(&self, more: impl IntoIterator<Item = Constraint>) -> Cell {
+    pub fn with(&self, more: impl IntoIterator<Item = Constraint>) -> Cell {
         let mut cell = self.clone();
         cell.constraints.extend(more.into_iter().map(Rc::new));
         cell
     }
 
     /// The newest constraint that the point violates.
-    pub(super) fn violated(&self, point: &Point, budget: &Budget) -> Result<Option<&Constraint>> {
+    pub(super) fn violated(&self, point: &Point, case: &Case) -> Result<Option<&Constraint>> {
         for constraint in self.constraints.iter().rev() {
-            if !constraint.holds_at(point, budget)? {
+            if !constraint.holds_at(point, case)? {
                 return Ok(Some(constraint));
             }
         }
@@ -105,11 +104,11 @@ impl Cell {
     }
 
     /// A point of the cell, or `None` if the cell is proved empty.
-    pub fn find_point(&self, budget: &Budget) -> Result<Option<Point>> {
+    pub fn find_point(&self, case: &Case) -> Result<Option<Point>> {
         for arithmetic in [simplex::Arithmetic::Rounded, simplex::Arithmetic::Exact] {
-            match simplex::propose(self, arithmetic, budget).map_err(Stop::in_proof)? {
-                simplex::Proposal::Point(point) if self.violated(&point, budget)?.is_none() => return Ok(Some(point)),
-                simplex::Proposal::Empty(combination) if proves_empty(&combination, self.dimension, budget)? => {
+            match simplex::propose(self, arithmetic, case).map_err(Stop::in_proof)? {
+                simplex::Proposal::Point(point) if self.violated(&point, case)?.is_none() => return Ok(Some(point)),
+                simplex::Proposal::Empty(combination) if proves_empty(&combination, self.dimension, case)? => {
                     return Ok(None);
                 }
                 _ => {}
@@ -140,21 +139,19 @@ impl Cell {
 /// Motzkin's theorem. With weights >= 0, the weighted sum of the cuts is >= 0 on the cell, and > 0
 /// if a strict cut has a positive weight. If the sum breaks that at every vertex, it does so on the
 /// whole simplex, so the cell is empty.
-pub fn proves_empty(combination: &[(Real, Rc<Cut>)], dimension: usize, budget: &Budget) -> Result<bool> {
+pub fn proves_empty(combination: &[(Real, Rc<Cut>)], dimension: usize, case: &Case) -> Result<bool> {
     let mut strict = false;
     for (weight, cut) in combination {
-        let sign = weight.sign(budget)?;
-        if sign.is_lt() {
+        if weight.is(Signs::NEGATIVE, case)? {
             return Ok(false);
         }
-        strict |= cut.strict && sign.is_gt();
+        strict = strict || (cut.strict && weight.is(Signs::POSITIVE, case)?);
     }
     for vertex in 0..dimension {
-        budget.tick()?;
+        case.tick()?;
         let mut sum = Sum::default();
         combination.iter().try_for_each(|(weight, cut)| sum.add_product(weight, &cut.row[vertex]))?;
-        let sign = sum.finish()?.sign(budget)?;
-        if sign.is_gt() || (sign.is_eq() && !strict) {
+        if sum.finish()?.is(Signs::above_zero(strict), case)? {
             return Ok(false);
         }
     }

@@ -15,7 +15,7 @@ mod simplex;
 #[cfg(test)]
 mod tests;
 
-pub use cell::Cell;
+pub use cell::{Cell, Constraint};
 pub use linear::Linear;
 pub use path::{Path, Witness, search};
 pub use piecewise::Piecewise;

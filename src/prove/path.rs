@@ -12,8 +12,8 @@ use std::rc::Rc;
 use super::cell::Constraint;
 use super::piecewise::{Pieces, negated};
 use super::{Cell, Linear, Piecewise, Point};
-use crate::budget::Budget;
 use crate::number::Real;
+use crate::number::{Case, Signs};
 use crate::stop::{Result, Stop};
 
 /// A cell and a point that is proved to lie in it.
@@ -27,7 +27,7 @@ pub struct Witness {
 type Fork = Vec<(usize, Witness)>;
 
 pub struct Path<'a> {
-    budget: &'a Budget,
+    case: &'a Case,
     /// Whether to follow only the parts that hold the root's point.
     guided: bool,
     root: Witness,
@@ -44,8 +44,8 @@ struct Trail {
 }
 
 /// Finds a cell on which `fault` gives `true`. `None` proves that it gives `false` on the whole simplex.
-pub fn search(dimension: usize, budget: &Budget, fault: impl Fn(&Path) -> Result<bool>) -> Result<Option<Witness>> {
-    let path = Path { guided: false, ..Path::through(Point::vertex(0, dimension), budget) };
+pub fn search(dimension: usize, case: &Case, fault: impl Fn(&Path) -> Result<bool>) -> Result<Option<Witness>> {
+    let path = Path { guided: false, ..Path::through(Point::vertex(0, dimension), case) };
     loop {
         match fault(&path) {
             Ok(true) => return Ok(Some(path.here())),
@@ -67,18 +67,18 @@ pub fn search(dimension: usize, budget: &Budget, fault: impl Fn(&Path) -> Result
 
 impl<'a> Path<'a> {
     /// The path into the one cell that holds `point`.
-    pub fn through(point: Point, budget: &'a Budget) -> Path<'a> {
+    pub fn through(point: Point, case: &'a Case) -> Path<'a> {
         let root = Witness { cell: Cell::simplex(point.weights().len()), point: Rc::new(point) };
-        Path { budget, guided: true, root, trail: RefCell::default() }
+        Path { case, guided: true, root, trail: RefCell::default() }
     }
 
     /// For a computation on constants, which never forks.
-    pub fn constant(budget: &'a Budget) -> Path<'a> {
-        Path::through(Point::vertex(0, 1), budget)
+    pub fn constant(case: &'a Case) -> Path<'a> {
+        Path::through(Point::vertex(0, 1), case)
     }
 
-    pub fn budget(&self) -> &'a Budget {
-        self.budget
+    pub fn case(&self) -> &'a Case {
+        self.case
     }
 
     /// The cell that the answers so far describe.
@@ -103,13 +103,13 @@ impl<'a> Path<'a> {
     fn part(&self, whole: &Witness, constraints: Vec<Constraint>) -> Result<Option<Witness>> {
         let mut holds_point = true;
         for constraint in &constraints {
-            holds_point = holds_point && constraint.holds_at(&whole.point, self.budget)?;
+            holds_point = holds_point && constraint.holds_at(&whole.point, self.case)?;
         }
         let cell = whole.cell.with(constraints);
         let point = match (holds_point, self.guided) {
             (true, _) => Some(Rc::clone(&whole.point)),
             (false, true) => None,
-            (false, false) => cell.find_point(self.budget)?.map(Rc::new),
+            (false, false) => cell.find_point(self.case)?.map(Rc::new),
         };
         Ok(point.map(|point| Witness { cell, point }))
     }
@@ -143,8 +143,7 @@ impl<'a> Path<'a> {
     /// Whether `value > 0`, or `value >= 0` if not `strict`.
     pub fn is_positive(&self, value: &Linear, strict: bool) -> Result<bool> {
         if let Some(constant) = value.as_constant() {
-            let sign = constant.sign(self.budget)?;
-            return Ok(if strict { sign.is_gt() } else { sign.is_ge() });
+            return constant.is(Signs::above_zero(strict), self.case);
         }
         let side = |answer| {
             if answer == 0 { Constraint::new(value.clone(), strict) } else { Constraint::new(value.neg(), !strict) }
@@ -154,7 +153,7 @@ impl<'a> Path<'a> {
 
     pub fn sign(&self, value: &Linear) -> Result<Ordering> {
         if let Some(constant) = value.as_constant() {
-            return constant.sign(self.budget);
+            return constant.sign(self.case);
         }
         let signs = [Ordering::Equal, Ordering::Greater, Ordering::Less];
         let answer = self.fork(signs.len(), |answer| match signs[answer] {
@@ -201,12 +200,12 @@ impl<'a> Path<'a> {
         let (mut pieces, mut constant) = (Pieces::new(), None::<Real>);
         for value in values {
             if let Some(candidate) = value.as_constant() {
-                if constant.as_ref().map_or(Ok(Ordering::Less), |best| best.compare(candidate, self.budget))?.is_lt() {
+                if constant.as_ref().map_or(Ok(true), |best| best.is_below(candidate, self.case))? {
                     constant = Some(candidate.clone());
                 }
             } else if let ([inner], []) = (&value.maxima[..], &value.minima[..]) {
                 // max(a + max(b, c), d) is max(a + b, a + c, d).
-                self.budget.spend(inner.len())?;
+                self.case.spend(inner.len())?;
                 for piece in inner {
                     let mut sum = value.linear.clone();
                     sum.add(piece)?;
@@ -224,10 +223,10 @@ impl<'a> Path<'a> {
     pub fn constant_value(&self, value: &Piecewise) -> Result<Option<Real>> {
         let linear = self.linear(value)?;
         let here = self.here();
-        let sample = here.point.value_of(&linear, self.budget)?;
+        let sample = here.point.value_of(&linear, self.case)?;
         let change = linear.sub(&sample.clone().into())?;
         for side in [change.neg(), change] {
-            if here.cell.with([Constraint::new(side, true)]).find_point(self.budget)?.is_some() {
+            if here.cell.with([Constraint::new(side, true)]).find_point(self.case)?.is_some() {
                 return Ok(None);
             }
         }
@@ -238,7 +237,7 @@ impl<'a> Path<'a> {
     /// cell is not searched: call this only where the fault sought needs `value > 0`.
     pub fn narrow_to_positive(&self, value: &Piecewise) -> Result<bool> {
         if let Some(constant) = value.as_constant() {
-            return Ok(constant.sign(self.budget)?.is_gt());
+            return constant.is(Signs::POSITIVE, self.case);
         }
         let linear = self.choose_maxima(value)?;
         if self.recorded().is_some() {

@@ -6,8 +6,8 @@
 use std::rc::Rc;
 
 use super::Linear;
-use crate::budget::Budget;
 use crate::number::Real;
+use crate::number::{Case, Signs};
 use crate::stop::Result;
 
 /// Never empty.
@@ -63,17 +63,17 @@ impl Piecewise {
         Ok(self)
     }
 
-    pub fn scaled(&self, factor: &Real, budget: &Budget) -> Result<Piecewise> {
+    pub fn scaled(&self, factor: &Real, case: &Case) -> Result<Piecewise> {
         let linear = self.linear.scaled(factor)?;
         if (self.maxima.is_empty() && self.minima.is_empty()) || factor.is_plain_zero() {
             return Ok(linear.into());
         }
         let scale = |extrema: &[Pieces]| -> Result<Vec<Pieces>> {
-            let piece = |piece: &Rc<Linear>| budget.tick().and_then(|()| piece.scaled(factor).map(Rc::new));
+            let piece = |piece: &Rc<Linear>| case.tick().and_then(|()| piece.scaled(factor).map(Rc::new));
             extrema.iter().map(|pieces| pieces.iter().map(piece).collect()).collect()
         };
         let (maxima, minima) = (scale(&self.maxima)?, scale(&self.minima)?);
-        Ok(if factor.sign(budget)?.is_lt() {
+        Ok(if factor.is(Signs::NEGATIVE, case)? {
             Piecewise { linear, maxima: minima, minima: maxima }
         } else {
             Piecewise { linear, maxima, minima }

@@ -1,7 +1,7 @@
 //! Points of the simplex.
 
 use super::Linear;
-use crate::budget::Budget;
+use crate::number::{Case, Signs};
 use crate::number::{Real, Sum};
 use crate::stop::{Result, Stop};
 
@@ -13,11 +13,11 @@ pub struct Point {
 }
 
 impl Point {
-    pub fn new(weights: Vec<Real>, budget: &Budget) -> Result<Point> {
+    pub fn new(weights: Vec<Real>, case: &Case) -> Result<Point> {
         let total = Sum::of(&weights)?;
-        let mut inside = total.sign(budget)?.is_gt();
+        let mut inside = total.is(Signs::POSITIVE, case)?;
         for weight in &weights {
-            inside &= weight.sign(budget)?.is_ge();
+            inside &= weight.is(Signs::NONNEGATIVE, case)?;
         }
         if inside {
             Ok(Point { weights, total })
@@ -39,11 +39,11 @@ impl Point {
         &self.total
     }
 
-    pub fn coordinates(&self, budget: &Budget) -> Result<Vec<Real>> {
-        self.weights.iter().map(|weight| weight.div(&self.total, budget)?.canonical(budget)).collect()
+    pub fn coordinates(&self, case: &Case) -> Result<Vec<Real>> {
+        self.weights.iter().map(|weight| weight.div(&self.total, case)?.canonical(case)).collect()
     }
 
-    pub fn value_of(&self, function: &Linear, budget: &Budget) -> Result<Real> {
-        function.weighted(self)?.div(&self.total, budget)
+    pub fn value_of(&self, function: &Linear, case: &Case) -> Result<Real> {
+        function.weighted(self)?.div(&self.total, case)
     }
 }

@@ -6,7 +6,7 @@ use rug::{Integer, Rational};
 
 use super::cell::Constraint;
 use super::{Linear, Point, Witness};
-use crate::budget::Budget;
+use crate::number::Case;
 use crate::number::Real;
 use crate::stop::Result;
 
@@ -28,9 +28,9 @@ pub fn grid_points(dimension: usize) -> impl Iterator<Item = Vec<u32>> {
 }
 
 /// A point of the witness's cell with few nonzero coordinates, each the simplest fraction left to it.
-pub fn simplest_point(witness: &Witness, budget: &Budget) -> Result<Rc<Point>> {
+pub fn simplest_point(witness: &Witness, case: &Case) -> Result<Rc<Point>> {
     let mut current = witness.clone();
-    let coordinates = witness.point.coordinates(budget)?;
+    let coordinates = witness.point.coordinates(case)?;
     let (unused, used): (Vec<usize>, Vec<usize>) =
         (0..coordinates.len()).partition(|&index| coordinates[index].is_plain_zero());
     let mut rest = Linear::default();
@@ -40,13 +40,13 @@ pub fn simplest_point(witness: &Witness, budget: &Budget) -> Result<Rc<Point>> {
     for only_zero in [true, false] {
         for &index in &used {
             let simpler = if only_zero {
-                fix(&current, index, Rational::new(), budget)?
+                fix(&current, index, Rational::new(), case)?
             } else {
-                fix_simplest(&current, index, budget)?
+                fix_simplest(&current, index, case)?
             };
             current = simpler.unwrap_or(current);
             // Fixing one coordinate can force another to be irrational.
-            if is_rational(&current.point, budget)? || !is_rational(&best, budget)? {
+            if is_rational(&current.point, case)? || !is_rational(&best, case)? {
                 best = Rc::clone(&current.point);
             }
         }
@@ -54,31 +54,31 @@ pub fn simplest_point(witness: &Witness, budget: &Budget) -> Result<Rc<Point>> {
     Ok(best)
 }
 
-fn is_rational(point: &Point, budget: &Budget) -> Result<bool> {
-    Ok(point.coordinates(budget)?.iter().all(|coordinate| coordinate.as_rational().is_some()))
+fn is_rational(point: &Point, case: &Case) -> Result<bool> {
+    Ok(point.coordinates(case)?.iter().all(|coordinate| coordinate.as_rational().is_some()))
 }
 
-fn fix(witness: &Witness, index: usize, value: Rational, budget: &Budget) -> Result<Option<Witness>> {
+fn fix(witness: &Witness, index: usize, value: Rational, case: &Case) -> Result<Option<Witness>> {
     let cell = witness.cell.with(Constraint::zero(Linear::coordinate(index).sub(&Real::from(value).into())?));
-    Ok(cell.find_point(budget)?.map(|point| Witness { cell, point: Rc::new(point) }))
+    Ok(cell.find_point(case)?.map(|point| Witness { cell, point: Rc::new(point) }))
 }
 
 /// The coordinate ranges over an interval around the witness's value, so the simplest fraction in it
 /// is the first one on the way to that value in the Stern-Brocot tree. Each run of steps in one
 /// direction comes monotonically closer, so it is bisected.
-fn fix_simplest(witness: &Witness, index: usize, budget: &Budget) -> Result<Option<Witness>> {
-    let value = witness.point.value_of(&Linear::coordinate(index), budget)?.canonical(budget)?;
-    let (mut rest, _) = value.bounds(budget, |_, _| true)?;
+fn fix_simplest(witness: &Witness, index: usize, case: &Case) -> Result<Option<Witness>> {
+    let value = witness.point.value_of(&Linear::coordinate(index), case)?.canonical(case)?;
+    let (mut rest, _) = value.bounds(case, |_, _| true)?;
     let (mut older, mut newer) = ((Integer::new(), Integer::from(1)), (Integer::from(1), Integer::new()));
     loop {
         let (fraction, mut steps) = rest.fract_floor(Integer::new());
         let after =
             |steps: &Integer| (&older.0 + Integer::from(steps * &newer.0), &older.1 + Integer::from(steps * &newer.1));
-        if let Some(mut found) = fix(witness, index, after(&steps).into(), budget)? {
+        if let Some(mut found) = fix(witness, index, after(&steps).into(), case)? {
             let mut too_few = Integer::new();
             while Integer::from(&steps - &too_few) > 1 {
                 let middle = Integer::from(&steps + &too_few) >> 1u32;
-                match fix(witness, index, after(&middle).into(), budget)? {
+                match fix(witness, index, after(&middle).into(), case)? {
                     Some(closer) => (found, steps) = (closer, middle),
                     None => too_few = middle,
                 }

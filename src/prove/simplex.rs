@@ -12,7 +12,7 @@ use rug::Integer;
 
 use super::cell::{Constraint, Cut, proves_empty};
 use super::{Cell, Linear, Point};
-use crate::budget::Budget;
+use crate::number::{Case, Signs};
 use crate::number::{Real, Sum};
 use crate::stop::{Result, Stop};
 
@@ -31,23 +31,23 @@ pub enum Proposal {
     Nothing,
 }
 
-pub fn propose(cell: &Cell, arithmetic: Arithmetic, budget: &Budget) -> Result<Proposal> {
+pub fn propose(cell: &Cell, arithmetic: Arithmetic, case: &Case) -> Result<Proposal> {
     // Most cells are settled by one cut, and then the tableau, which is square, is never built.
     let corner = Point::vertex(0, cell.dimension);
-    let Some(constraint) = cell.violated(&corner, budget)? else { return Ok(Proposal::Point(corner)) };
-    let alone = vec![(Real::from(1), Rc::new(constraint.cut(&corner, budget)?))];
-    if proves_empty(&alone, cell.dimension, budget)? {
+    let Some(constraint) = cell.violated(&corner, case)? else { return Ok(Proposal::Point(corner)) };
+    let alone = vec![(Real::from(1), Rc::new(constraint.cut(&corner, case)?))];
+    if proves_empty(&alone, cell.dimension, case)? {
         return Ok(Proposal::Empty(alone));
     }
-    Tableau::new(vec![Real::from(1); cell.dimension]).solve(cell, arithmetic, budget)
+    Tableau::new(vec![Real::from(1); cell.dimension]).solve(cell, arithmetic, case)
 }
 
 /// A point where `objective` is least on the closure of a cell that is not empty.
-pub fn lowest_point(cell: &Cell, objective: &Linear, budget: &Budget) -> Result<Point> {
+pub fn lowest_point(cell: &Cell, objective: &Linear, case: &Case) -> Result<Point> {
     // A constant added to every cost changes nothing on the simplex, and positive costs give a start.
     let (mut costs, mut least) = (objective.row(cell.dimension)?, Integer::new());
     for cost in &costs {
-        least = least.min(cost.floor(budget)?);
+        least = least.min(cost.floor(case)?);
     }
     let shift = Real::from(Integer::from(1) - least);
     costs.iter_mut().try_for_each(|cost| cost.add(&shift).map(|shifted| *cost = shifted))?;
@@ -56,7 +56,7 @@ pub fn lowest_point(cell: &Cell, objective: &Linear, budget: &Budget) -> Result<
         minima: constraint.minima.clone(),
         strict: false,
     }));
-    match Tableau::new(costs).solve(&closure, Arithmetic::Exact, budget)? {
+    match Tableau::new(costs).solve(&closure, Arithmetic::Exact, case)? {
         Proposal::Point(point) => Ok(point),
         _ => Err(Stop::unknown("a cell that should have a point has none")),
     }
@@ -72,23 +72,23 @@ struct Row {
 
 impl Row {
     /// With its denominators cleared, which keeps the determinants polynomial.
-    fn of(cut: Cut, arithmetic: Arithmetic, budget: &Budget) -> Result<Row> {
+    fn of(cut: Cut, arithmetic: Arithmetic, case: &Case) -> Result<Row> {
         let (mut coefficients, mut margin) = (cut.row().to_vec(), cut.is_strict());
         if arithmetic == Arithmetic::Rounded {
             for value in &mut coefficients {
-                *value = value.canonical(budget)?;
-                if value.as_rational().is_none() {
-                    let (_, upper) = value.bounds(budget, |_, _| true)?;
+                *value = value.canonical(case)?;
+                if value.as_rational().is_none() && value.is_fixed() {
+                    let (_, upper) = value.bounds(case, |_, _| true)?;
                     (*value, margin) = (Real::from((upper << 64u32).ceil() >> 64u32), true);
                 }
             }
         }
         let mut scale = Real::from(1);
         for value in &coefficients {
-            budget.tick()?;
+            case.tick()?;
             scale = scale.mul(&value.mul(&scale)?.denominator())?;
         }
-        if scale.sign(budget)?.is_lt() {
+        if scale.is(Signs::NEGATIVE, case)? {
             scale = scale.neg();
         }
         let coefficients = coefficients.iter().map(|value| value.mul(&scale)).collect::<Result<_>>()?;
@@ -133,17 +133,17 @@ impl Tableau {
         Tableau { apex: vec![Real::default(); dimension + 1], rays, denominator: Real::from(1) }
     }
 
-    fn solve(mut self, cell: &Cell, arithmetic: Arithmetic, budget: &Budget) -> Result<Proposal> {
+    fn solve(mut self, cell: &Cell, arithmetic: Arithmetic, case: &Case) -> Result<Proposal> {
         loop {
-            let row = match self.outside_simplex(budget)? {
+            let row = match self.outside_simplex(case)? {
                 Some(row) => row,
                 None => {
-                    let point = Point::new(self.apex[1..].to_vec(), budget)?;
-                    let Some(constraint) = cell.violated(&point, budget)? else { return Ok(Proposal::Point(point)) };
-                    Row::of(constraint.cut(&point, budget)?, arithmetic, budget)?
+                    let point = Point::new(self.apex[1..].to_vec(), case)?;
+                    let Some(constraint) = cell.violated(&point, case)? else { return Ok(Proposal::Point(point)) };
+                    Row::of(constraint.cut(&point, case)?, arithmetic, case)?
                 }
             };
-            match self.enforce(row, budget)? {
+            match self.enforce(row, case)? {
                 Step::Pivoted => {}
                 Step::Satisfied => return Ok(Proposal::Nothing),
                 Step::Infeasible(combination) => return Ok(Proposal::Empty(combination)),
@@ -152,29 +152,29 @@ impl Tableau {
     }
 
     /// One of `w_i >= 0` and `sum(w) >= 1` that the apex violates.
-    fn outside_simplex(&self, budget: &Budget) -> Result<Option<Row>> {
+    fn outside_simplex(&self, case: &Case) -> Result<Option<Row>> {
         let weights = &self.apex[1..];
         for (index, weight) in weights.iter().enumerate() {
-            if weight.sign(budget)?.is_lt() {
+            if weight.is(Signs::NEGATIVE, case)? {
                 return Ok(Some(Row::plain((0..weights.len()).map(|other| other == index), 0)));
             }
         }
-        let short = Sum::of(weights)?.compare(&self.denominator, budget)?.is_lt();
+        let short = Sum::of(weights)?.is_below(&self.denominator, case)?;
         Ok(short.then(|| Row::plain(weights.iter().map(|_| true), 1)))
     }
 
-    fn enforce(&mut self, row: Row, budget: &Budget) -> Result<Step> {
+    fn enforce(&mut self, row: Row, case: &Case) -> Result<Step> {
         let dot = |vector: &[Real]| {
             let mut sum = Sum::default();
             row.coefficients.iter().zip(&vector[1..]).try_for_each(|(a, b)| sum.add_product(a, b))?;
-            budget.tick().and_then(|()| sum.finish())
+            case.tick().and_then(|()| sum.finish())
         };
         let slack = dot(&self.apex)?.sub(&row.bound.mul(&self.denominator)?)?;
-        if slack.sign(budget)?.is_ge() {
+        if slack.is(Signs::NONNEGATIVE, case)? {
             return Ok(Step::Satisfied);
         }
         let rates = self.rays.iter().map(|ray| dot(&ray.direction)).collect::<Result<Vec<_>>>()?;
-        let Some(pivot) = self.entering(&rates, budget)? else {
+        let Some(pivot) = self.entering(&rates, case)? else {
             // No slack can raise the row, so it and the tight rows contradict each other.
             let weights = rates.iter().map(Real::neg).chain([self.denominator.clone()]);
             let origins = self.rays.iter().map(|ray| &ray.origin).chain([&row.origin]);
@@ -186,8 +186,8 @@ impl Tableau {
         let eliminate = |vector: &mut [Real], rate: &Real| {
             for (entry, along) in vector.iter_mut().zip(&direction) {
                 if !(entry.is_plain_zero() && along.is_plain_zero()) {
-                    budget.spend(entry.words() * along.words())?;
-                    *entry = entry.mul(&rates[pivot])?.sub(&rate.mul(along)?)?.div(&self.denominator, budget)?;
+                    case.spend(entry.words() * along.words())?;
+                    *entry = entry.mul(&rates[pivot])?.sub(&rate.mul(along)?)?.div(&self.denominator, case)?;
                 }
             }
             Ok(())
@@ -202,17 +202,17 @@ impl Tableau {
     }
 
     /// Among the rays that raise the row, the one with the least `direction / rate`.
-    fn entering(&self, rates: &[Real], budget: &Budget) -> Result<Option<usize>> {
+    fn entering(&self, rates: &[Real], case: &Case) -> Result<Option<usize>> {
         let mut best: Option<usize> = None;
         for (index, rate) in rates.iter().enumerate() {
-            if rate.sign(budget)?.is_le() {
+            if rate.is(Signs::NONPOSITIVE, case)? {
                 continue;
             }
             let mut order = Ordering::Less;
             if let Some(best) = best {
                 let pairs = self.rays[index].direction.iter().zip(&self.rays[best].direction);
                 for (mine, theirs) in pairs.filter(|(a, b)| !(a.is_plain_zero() && b.is_plain_zero())) {
-                    order = mine.mul(&rates[best])?.compare(&theirs.mul(rate)?, budget)?;
+                    order = mine.mul(&rates[best])?.compare(&theirs.mul(rate)?, case)?;
                     if order.is_ne() {
                         break;
                     }

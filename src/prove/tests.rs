@@ -5,13 +5,13 @@ use rug::Rational;
 
 use super::cell::{Constraint, proves_empty};
 use super::{Cell, Linear, Path, Piecewise, Point, Witness, grid_points, lowest_point, search, simplest_point};
-use crate::budget::Budget;
+use crate::number::Case;
 use crate::number::{Real, Sum};
 use crate::testing::seeded;
 
 /// `a + b log2(3)`.
 fn number((a, b): (i64, i64)) -> Real {
-    Real::from(3).log2(&Budget::unlimited()).unwrap().mul(&b.into()).unwrap().add(&a.into()).unwrap()
+    Real::from(3).log2(&Case::unlimited()).unwrap().mul(&b.into()).unwrap().add(&a.into()).unwrap()
 }
 
 fn linear(row: &[Real]) -> Linear {
@@ -39,7 +39,7 @@ fn determinant(rows: &[Vec<Real>], columns: &[usize]) -> Real {
 
 /// The slow definition: each choice of n - 1 tight rows gives a line, by Cramer's rule, and those that
 /// meet every row are the vertices of the closed cell.
-fn vertices(rows: &[(Vec<Real>, bool)], n: usize, budget: &Budget) -> Vec<Point> {
+fn vertices(rows: &[(Vec<Real>, bool)], n: usize, case: &Case) -> Vec<Point> {
     let faces = (0..n).map(|index| Point::vertex(index, n).weights().to_vec());
     let all: Vec<Vec<Real>> = rows.iter().map(|(row, _)| row.clone()).chain(faces).collect();
     let mut found = Vec::new();
@@ -48,8 +48,8 @@ fn vertices(rows: &[(Vec<Real>, bool)], n: usize, budget: &Budget) -> Vec<Point>
         let minor = |skip| determinant(&tight, &(0..n).filter(|&column| column != skip).collect::<Vec<_>>());
         for parity in [0, 1] {
             let ray: Vec<Real> = (0..n).map(|k| if k % 2 == parity { minor(k) } else { minor(k).neg() }).collect();
-            if all.iter().all(|row| dot(row, &ray).sign(budget).unwrap().is_ge()) {
-                found.extend(Point::new(ray, budget));
+            if all.iter().all(|row| dot(row, &ray).sign(case).unwrap().is_ge()) {
+                found.extend(Point::new(ray, case));
             }
         }
     }
@@ -76,40 +76,40 @@ proptest! {
     fn linear_programs_agree_with_vertex_enumeration(
         (n, rows, costs) in (2..5usize).prop_flat_map(|n| (Just(n), rows(n), prop::collection::vec(-3..4i64, n))),
     ) {
-        let budget = &Budget::unlimited();
+        let case = &Case::unlimited();
         let cell = Cell::simplex(n).with(rows.iter().map(|(row, strict)| Constraint::new(linear(row), *strict)));
-        let corners = vertices(&rows, n, budget);
+        let corners = vertices(&rows, n, case);
         // The mean of the vertices meets each strict row that some vertex does.
-        let is_met = |row: &[Real]| corners.iter().any(|corner| dot(row, corner.weights()).sign(budget).unwrap().is_gt());
+        let is_met = |row: &[Real]| corners.iter().any(|corner| dot(row, corner.weights()).sign(case).unwrap().is_gt());
         let has_point = !corners.is_empty() && rows.iter().all(|(row, strict)| !strict || is_met(row));
-        let point = cell.find_point(budget).unwrap();
+        let point = cell.find_point(case).unwrap();
         prop_assert_eq!(point.is_some(), has_point);
         let Some(point) = point else { return Ok(()) };
 
         let objective = integers(&costs);
-        let lowest = lowest_point(&cell, &objective, budget).unwrap().value_of(&objective, budget).unwrap();
-        let orders: Vec<_> = corners.iter().map(|corner| corner.value_of(&objective, budget).unwrap().compare(&lowest, budget).unwrap()).collect();
+        let lowest = lowest_point(&cell, &objective, case).unwrap().value_of(&objective, case).unwrap();
+        let orders: Vec<_> = corners.iter().map(|corner| corner.value_of(&objective, case).unwrap().compare(&lowest, case).unwrap()).collect();
         prop_assert_eq!(orders.into_iter().min(), Some(std::cmp::Ordering::Equal));
 
-        let simplest = simplest_point(&Witness { cell: cell.clone(), point: Rc::new(point) }, budget).unwrap();
-        prop_assert!(cell.violated(&simplest, budget).unwrap().is_none());
+        let simplest = simplest_point(&Witness { cell: cell.clone(), point: Rc::new(point) }, case).unwrap();
+        prop_assert!(cell.violated(&simplest, case).unwrap().is_none());
     }
 
     #[test]
     fn unchosen_minima_agree_with_choosing_every_piece(
         groups in prop::collection::vec((prop::collection::vec(prop::collection::vec(-3..4i64, 3), 1..4), -2..3i64), 1..4),
     ) {
-        let budget = &Budget::unlimited();
+        let case = &Case::unlimited();
         let value = |path: &Path| {
             let mut sum = Piecewise::default();
             for (pieces, factor) in &groups {
                 let maximum = path.maximum(pieces.iter().map(|row| integers(row).into()).collect())?;
-                sum.add(maximum.scaled(&(*factor).into(), budget)?)?;
+                sum.add(maximum.scaled(&(*factor).into(), case)?)?;
             }
             Ok(sum)
         };
-        let fast = search(3, budget, |path| path.narrow_to_positive(&value(path)?)).unwrap();
-        let slow = search(3, budget, |path| path.is_positive(&path.linear(&value(path)?)?, true)).unwrap();
+        let fast = search(3, case, |path| path.narrow_to_positive(&value(path)?)).unwrap();
+        let slow = search(3, case, |path| path.is_positive(&path.linear(&value(path)?)?, true)).unwrap();
         prop_assert_eq!(fast.is_some(), slow.is_some());
         let direct = |z: &[u32]| groups.iter().map(|(pieces, factor)| {
             factor * pieces.iter().map(|row| row.iter().zip(z).map(|(a, z)| a * i64::from(*z)).sum::<i64>()).max().unwrap()
@@ -120,15 +120,15 @@ proptest! {
 
 #[test]
 fn multipliers_prove_a_cell_empty_only_when_they_do() {
-    let budget = &Budget::unlimited();
+    let case = &Case::unlimited();
     let proves = |rows: &[(i64, [i64; 2], bool)]| {
         let cut = |row: &[i64], strict| {
-            Rc::new(Constraint::new(integers(row), strict).cut(&Point::vertex(0, 2), budget).unwrap())
+            Rc::new(Constraint::new(integers(row), strict).cut(&Point::vertex(0, 2), case).unwrap())
         };
         proves_empty(
             &rows.iter().map(|(weight, row, strict)| ((*weight).into(), cut(row, *strict))).collect::<Vec<_>>(),
             2,
-            budget,
+            case,
         )
         .unwrap()
     };
@@ -142,12 +142,12 @@ fn multipliers_prove_a_cell_empty_only_when_they_do() {
 
 #[test]
 fn the_simplest_fraction_in_a_thin_slab_is_found() {
-    let budget = &Budget::unlimited();
+    let case = &Case::unlimited();
     // 0.31415 < z0 < 0.31416
     let slab = [integers(&[68585, -31415]), integers(&[-68584, 31416])];
     let cell = Cell::simplex(2).with(slab.map(|row| Constraint::new(row, true)));
-    let point = Rc::new(cell.find_point(budget).unwrap().unwrap());
-    let simplest = simplest_point(&Witness { cell, point }, budget).unwrap().coordinates(budget).unwrap();
+    let point = Rc::new(cell.find_point(case).unwrap().unwrap());
+    let simplest = simplest_point(&Witness { cell, point }, case).unwrap().coordinates(case).unwrap();
     assert_eq!(simplest[0].as_rational(), Some(&Rational::from((71, 226))));
 }
 

@@ -66,21 +66,22 @@ impl Replay<'_> {
                     (_, None) => Err(Stop::unknown("a parameter has no value")),
                 };
             }
-            Node::Belief(_) => {
-                return here.cloned().map(Value::State).ok_or_else(|| Stop::unknown("there is no state"));
+            Node::Belief(which) => {
+                let Some(State::Belief(state)) = here else { return Err(Stop::unknown("there is no state")) };
+                return Ok(Value::Belief(state[self.certificate.shape.belief_blocks()[*which].clone()].into(), *which));
             }
             Node::Coordinate(belief, labels) => {
-                let axes = self.certificate.shape.dp_axes();
-                let Value::State(State::Belief(belief)) = value(belief)? else {
-                    return Err(Stop::unknown("not a belief"));
-                };
+                let Value::Belief(belief, which) = value(belief)? else { return Err(Stop::unknown("not a belief")) };
+                let axes = self.certificate.shape.belief_axes(which);
                 belief[axes.index(&self.positions(labels, &axes, locals, here)?)].clone()
             }
             Node::Negate(operand) => number(operand)?.neg()?,
             Node::Chain(first, rest) => {
                 self.chain(number(first)?, rest.iter().map(|(operator, term)| Ok((*operator, number(term)?))))?
             }
-            Node::Power(base, exponent) => number(base)?.pow(&number(exponent)?, self.budget)?,
+            Node::Power(base, exponent) => {
+                number(base)?.pow(&number(exponent)?, !self.certificate.reliance(exponent).varies, self.budget)?
+            }
             Node::Function(function, argument) => self.function(*function, number(argument)?)?,
             Node::Max(terms) => Number::max(terms.iter().map(number).collect::<Result<_>>()?, self.budget)?,
             Node::Min(terms) => {
@@ -115,7 +116,10 @@ impl Replay<'_> {
             }
             Node::Next(belief, action) => {
                 let belief = self.state(std::slice::from_ref(belief), locals, here)?;
-                return Ok(Value::State(self.next(&belief, input(action)?)?.remove(0).1));
+                let State::Belief(next) = self.next(&belief, input(action)?)?.remove(0).1 else {
+                    return Err(Stop::unknown("not a belief"));
+                };
+                return Ok(Value::Belief(next, 0));
             }
         }))
     }
@@ -151,7 +155,7 @@ impl Replay<'_> {
             Function::Log2 => x.log2(budget),
             Function::Ln => x.log2(budget)?.times(&ln2),
             Function::Exp => Ok(Operation::Exp2(x.times(&ln2.reciprocal(budget)?)?).into()),
-            Function::Sqrt => x.pow(&Number::Rational((1, 2).into()), budget),
+            Function::Sqrt => x.pow(&Number::Rational((1, 2).into()), true, budget),
             Function::Abs => Number::max(vec![x.neg()?, x], budget),
             Function::Entropy => {
                 let term = |p: Number| if p.sign(budget)?.is_eq() { Ok(p) } else { p.times(&p.log2(budget)?) };
@@ -178,7 +182,7 @@ impl Replay<'_> {
                 number.to_integer(self.budget)?.and_then(|integer| integer.to_i64()).map(Label::Integer)
             }
             Value::Symbol(label) => Some(label),
-            Value::State(_) => None,
+            Value::Belief(..) => None,
         };
         label.and_then(|label| alphabet.position(&label)).ok_or_else(|| Stop::undefined("not a label"))
     }
@@ -197,9 +201,13 @@ impl Replay<'_> {
             let state = State::Finite(self.positions(arguments, &shape.dp_axes(), locals, here)?);
             return if self.contains(&state)? { Ok(state) } else { Err(Stop::undefined("not a state")) };
         }
-        match self.value(&arguments[0], locals, here)? {
-            Value::State(state) => Ok(state),
-            _ => Err(Stop::unknown("not a belief")),
+        let mut state = Vec::new();
+        for (position, argument) in arguments.iter().enumerate() {
+            match self.value(argument, locals, here)? {
+                Value::Belief(part, which) if which == position => state.extend_from_slice(&part),
+                _ => return Err(Stop::unknown("not a belief")),
+            }
         }
+        Ok(State::Belief(state.into()))
     }
 }

@@ -7,9 +7,10 @@ use std::rc::Rc;
 use rug::ops::Pow;
 use rug::{Integer, Rational};
 
+use super::algebraic::gap;
 use super::tie::is_identically_zero;
 use crate::budget::Budget;
-use crate::limits::NUMBER_BITS;
+use crate::limits::{NUMBER_BITS, PRECISION};
 use crate::number::{Interval, bits, precisions, too_many_bits, within_limit};
 use crate::stop::{Result, Stop};
 
@@ -36,6 +37,10 @@ pub enum Operation {
     Log2(Number),
     Exp2(Number),
     Ln2,
+    /// A positive number to a rational power.
+    Radical(Number, Rational),
+    /// A number of which nothing is known but these bounds.
+    Between(Rational, Rational),
 }
 
 impl From<i64> for Number {
@@ -123,11 +128,19 @@ impl Number {
     }
 
     pub fn log2(&self, budget: &Budget) -> Result<Number> {
-        if self.sign(budget)?.is_gt() { Ok(Operation::Log2(self.clone()).into()) } else { Err(undefined()) }
+        match self {
+            _ if self.sign(budget)?.is_le() => Err(undefined()),
+            Number::Rational(x) if x.numer().is_power_of_two() && x.denom().is_power_of_two() => {
+                Ok((i64::from(x.numer().significant_bits()) - i64::from(x.denom().significant_bits())).into())
+            }
+            _ => Ok(Operation::Log2(self.clone()).into()),
+        }
     }
 
-    pub fn pow(&self, exponent: &Number, budget: &Budget) -> Result<Number> {
+    /// An exponent that is not `constant` depends on a parameter or on the state.
+    pub fn pow(&self, exponent: &Number, constant: bool, budget: &Budget) -> Result<Number> {
         match (self.sign(budget)?, exponent.sign(budget)?) {
+            (Ordering::Less, _) | (Ordering::Equal, Ordering::Equal) if !constant => Err(undefined()),
             (_, Ordering::Equal) => Ok(Number::from(1)),
             (Ordering::Equal, Ordering::Greater) => Ok(Number::from(0)),
             (Ordering::Equal, Ordering::Less) => Err(undefined()),
@@ -137,6 +150,9 @@ impl Number {
                 Err(stop) if sign.is_lt() => Err(stop),
                 _ => match self.rational_root(exponent) {
                     Some((root, times)) => root.integer_power(times, budget),
+                    None if let Number::Rational(times) = exponent => {
+                        Ok(Operation::Radical(self.clone(), times.clone()).into())
+                    }
                     None => Ok(Operation::Exp2(exponent.times(&self.log2(budget)?)?).into()),
                 },
             },
@@ -192,6 +208,10 @@ impl Number {
             Operation::Log2(x) => x.enclose(precision, budget)?.and_then(|x| x.log2()),
             Operation::Exp2(x) => x.enclose(precision, budget)?.and_then(|x| x.exp2()),
             Operation::Ln2 => Interval::ln2(precision),
+            Operation::Radical(x, times) => x
+                .enclose(precision, budget)?
+                .and_then(|x| x.log2()?.mul(&Interval::rational(times, precision)?)?.exp2()),
+            Operation::Between(lower, upper) => Interval::between(lower, upper, precision),
         };
         computation.enclosure.replace(Some((precision, enclosure.clone())));
         Ok(enclosure)
@@ -202,14 +222,28 @@ impl Number {
             return Ok(value.cmp0());
         }
         for (attempt, precision) in precisions().enumerate() {
-            if let Some(sign) = self.enclose(precision, budget)?.and_then(|interval| interval.strict_sign()) {
+            let interval = self.enclose(precision, budget)?;
+            if let Some(sign) = interval.as_ref().and_then(Interval::strict_sign) {
                 return Ok(sign);
             }
-            if attempt == 1 && is_identically_zero(self, budget)? {
+            let is_within =
+                |((lower, upper), gap): ((Rational, Rational), u32)| gap <= precision && (upper - lower) << gap < 1;
+            let is_tiny = interval.and_then(|interval| interval.ends()).zip(gap(self)).is_some_and(is_within);
+            if is_tiny || (attempt == 1 && is_identically_zero(self, budget)?) {
                 return Ok(Ordering::Equal);
             }
         }
-        Err(Stop::unknown("the second evaluator cannot tell a number from 0"))
+        Err(Stop::unknown(format!("{PRECISION} bits do not tell a number from 0, and it has no rule that makes it 0")))
+    }
+
+    /// Whether its enclosures hold 0, to some hundred digits. It serves to compare two computations.
+    pub fn is_near_zero(&self, budget: &Budget) -> Result<bool> {
+        for precision in precisions().take(2) {
+            if self.enclose(precision, budget)?.is_some_and(|interval| interval.strict_sign().is_some()) {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 
     pub fn compare(&self, other: &Number, budget: &Budget) -> Result<Ordering> {

@@ -2,8 +2,10 @@
 
 use std::collections::BTreeMap;
 
+use rug::Rational;
+
 use super::{Number, Replay, State, Value};
-use crate::certificate::{Alphabet, Entry, GraphKind};
+use crate::certificate::{Alphabet, Entry, GraphKind, Term};
 use crate::stop::{Result, Stop};
 use crate::syntax::tree::{Dp, TableName};
 
@@ -13,6 +15,16 @@ struct Event {
     next: usize,
     probability: Number,
 }
+
+/// The rewards from here on at unit mass, by the inputs left, the node and the posterior.
+#[derive(Default)]
+struct Tails {
+    known: BTreeMap<(usize, usize, Vec<(usize, Rational)>), Option<Number>>,
+    histories: usize,
+}
+
+/// A window's reward is given up past this many histories, which bounds its memory.
+const MOST_HISTORIES: usize = 1 << 17;
 
 /// The parts of a finite program's state.
 struct Parts {
@@ -110,8 +122,44 @@ impl Replay<'_> {
         Ok(events)
     }
 
+    /// The reward is linear in the total mass, so histories with one node and posterior share their sum.
+    fn window_reward(
+        &self,
+        node: usize,
+        masses: BTreeMap<usize, Number>,
+        inputs: &[usize],
+        tails: &mut Tails,
+    ) -> Result<Option<Number>> {
+        let total = Number::sum(masses.values().cloned())?;
+        let share = |(&state, mass): (&usize, &Number)| match (mass, &total) {
+            _ if masses.len() == 1 => Some((state, Rational::from(1))),
+            (Number::Rational(mass), Number::Rational(total)) => Some((state, Rational::from(mass / total))),
+            _ => None,
+        };
+        let Some(posterior) = masses.iter().map(share).collect::<Option<Vec<_>>>() else {
+            return self.sum_over_outputs(node, masses, inputs, tails);
+        };
+        let key = (inputs.len(), node, posterior);
+        if !tails.known.contains_key(&key) {
+            let unit = key.2.iter().map(|(state, share)| (*state, Number::Rational(share.clone()))).collect();
+            let reward = self.sum_over_outputs(node, unit, inputs, tails)?;
+            tails.known.insert(key.clone(), reward);
+        }
+        tails.known[&key].as_ref().map(|reward| reward.times(&total)).transpose()
+    }
+
     /// Sums over every output word of `inputs`; the last input earns the reward.
-    fn window_reward(&self, node: usize, masses: BTreeMap<usize, Number>, inputs: &[usize]) -> Result<Option<Number>> {
+    fn sum_over_outputs(
+        &self,
+        node: usize,
+        masses: BTreeMap<usize, Number>,
+        inputs: &[usize],
+        tails: &mut Tails,
+    ) -> Result<Option<Number>> {
+        tails.histories += self.certificate.shape.outputs.size();
+        if tails.histories > MOST_HISTORIES {
+            return Err(Stop::unknown(format!("the window has more than {MOST_HISTORIES} output histories")));
+        }
         let events = self.send(masses, inputs[0])?;
         if inputs.len() == 1 {
             return self.divergence(&events, node);
@@ -121,7 +169,7 @@ impl Replay<'_> {
             let seen = events.iter().filter(|event| event.output == output);
             let masses = totals(seen.map(|event| (event.next, event.probability.clone())))?;
             if !masses.is_empty() {
-                terms.push(self.window_reward(self.next_node(node, output)?, masses, &inputs[1..])?);
+                terms.push(self.window_reward(self.next_node(node, output)?, masses, &inputs[1..], tails)?);
             }
         }
         sum_of_rewards(terms)
@@ -135,15 +183,74 @@ impl Replay<'_> {
         Parts { node: shape.node_axes().index(node), state: shape.state_axes().index(state), word: word.to_vec() }
     }
 
-    /// The nodes and channel states of positive weight.
-    fn support(&self, belief: &[Number]) -> Result<Vec<(usize, usize, Number)>> {
-        let (states, mut support) = (self.certificate.shape.state_count(), Vec::new());
-        for (index, weight) in belief.iter().enumerate() {
+    /// The coordinates of positive weight.
+    fn support(&self, weights: &[Number]) -> Result<Vec<(usize, Number)>> {
+        let mut support = Vec::new();
+        for (index, weight) in weights.iter().enumerate() {
             if weight.sign(self.budget)?.is_ne() {
-                support.push((index / states, index % states, weight.clone()));
+                support.push((index, weight.clone()));
             }
         }
         Ok(support)
+    }
+
+    /// What one input does to a state of a program on beliefs: nodes, each with events of positive mass.
+    /// In `dp belief` the channel state is revealed, so each pair stands alone. In `dp input_driven` it
+    /// is hidden, and independent of the node.
+    fn belief_events(&self, state: &[Number], input: usize) -> Result<Vec<(usize, Vec<Event>)>> {
+        let (shape, states) = (&self.certificate.shape, self.certificate.shape.state_count());
+        if shape.dp == Dp::Belief {
+            let pair = |(pair, weight)| Ok((pair / states, self.send([(pair % states, weight)], input)?));
+            return self.support(state)?.into_iter().map(pair).collect();
+        }
+        let (beta, gamma) = state.split_at(state.len() - states);
+        let gamma = self.support(gamma)?;
+        let node = |(node, weight): (usize, Number)| {
+            let masses = gamma.iter().map(|(state, mass)| Ok((*state, mass.times(&weight)?)));
+            Ok((node, self.send(masses.collect::<Result<Vec<_>>>()?, input)?))
+        };
+        self.support(beta)?.into_iter().map(node).collect()
+    }
+
+    /// Whether some row of probabilities that the model needs is no distribution.
+    pub fn has_faulty_row(&self) -> Result<bool> {
+        let (shape, tables) = (&self.certificate.shape, &self.certificate.tables);
+        let is_faulty = |name, row: usize| {
+            let width = tables[&name].width();
+            let entries = (row * width..(row + 1) * width).map(|index| self.entry(name, index));
+            Ok(!self.is_distribution(&entries.collect::<Result<Vec<_>>>()?)?)
+        };
+        let mut rows = Vec::new();
+        for (input, state) in (0..shape.inputs.size()).flat_map(|x| (0..shape.state_count()).map(move |s| (x, s))) {
+            if !self.allows(state, &[input])? {
+                continue;
+            }
+            let row = input * shape.state_count() + state;
+            rows.push((TableName::Channel, row));
+            for output in 0..shape.outputs.size() {
+                let Some(table) = tables.get(&TableName::Transition) else { break };
+                if self.entry(TableName::Channel, row * shape.outputs.size() + output)?.sign(self.budget)?.is_ne() {
+                    let with_output = (input * shape.outputs.size() + output) * shape.state_count() + state;
+                    rows.push((TableName::Transition, if table.axes.arity() == 3 { row } else { with_output }));
+                }
+            }
+            self.events(input, state)?;
+        }
+        for (&name, table) in tables.iter().filter(|(name, _)| matches!(name, TableName::Test | TableName::Source)) {
+            rows.extend((0..table.axes.size() / table.width()).map(|row| (name, row)));
+        }
+        // A row that cannot be told from a distribution must not hide one that can.
+        let mut found = rows.into_iter().map(|(name, row)| is_faulty(name, row));
+        found.find(|faulty| !matches!(faulty, Ok(false) | Err(Stop::Unknown(_)))).unwrap_or(Ok(false))
+    }
+
+    pub fn rho(&self) -> Result<Number> {
+        let rho = self.certificate.rho.and_then(|index| self.certificate.definitions[index].body());
+        self.constant(rho.ok_or_else(|| self.certificate.lacks("rho"))?)
+    }
+
+    pub fn constant(&self, term: &Term) -> Result<Number> {
+        self.number(term, &[], None)
     }
 
     fn allows(&self, mut state: usize, word: &[usize]) -> Result<bool> {
@@ -214,14 +321,21 @@ impl Replay<'_> {
         }
         match state {
             State::Belief(belief) => {
-                let share = |(node, state, weight)| self.divergence(&self.send([(state, weight)], input)?, node);
-                sum_of_rewards(self.support(belief)?.into_iter().map(share).collect::<Result<_>>()?)
+                let events = self.belief_events(belief, input)?;
+                sum_of_rewards(
+                    events.iter().map(|(node, events)| self.divergence(events, *node)).collect::<Result<_>>()?,
+                )
             }
             State::Finite(positions) => {
                 let Parts { node, state, mut word } = self.parts(positions);
                 word.push(input);
                 match self.certificate.shape.dp {
-                    Dp::Window(_) => self.window_reward(node, BTreeMap::from([(state, Number::from(1))]), &word),
+                    Dp::Window(_) => self.window_reward(
+                        node,
+                        BTreeMap::from([(state, Number::from(1))]),
+                        &word,
+                        &mut Tails::default(),
+                    ),
                     _ => self.divergence(&self.events(word[0], state)?, node),
                 }
             }
@@ -234,10 +348,12 @@ impl Replay<'_> {
         match state {
             State::Belief(belief) => {
                 let mut shares = vec![Vec::new(); belief.len()];
-                for (node, state, weight) in self.support(belief)? {
-                    for event in self.send([(state, weight)], input)? {
-                        shares[self.next_node(node, event.output)? * shape.state_count() + event.next]
-                            .push(event.probability);
+                for (node, events) in self.belief_events(belief, input)? {
+                    for Event { output, next, probability } in events {
+                        let (node, states) = (self.next_node(node, output)?, shape.state_count());
+                        let marginals = [node, belief.len() - states + next];
+                        let targets = if shape.dp == Dp::Belief { &[node * states + next][..] } else { &marginals };
+                        targets.iter().for_each(|&target| shares[target].push(probability.clone()));
                     }
                 }
                 Ok(vec![(Number::from(1), State::Belief(shares.into_iter().map(Number::sum).collect::<Result<_>>()?))])
@@ -261,12 +377,7 @@ impl Replay<'_> {
     /// `rho + h(state) - reward - E h(next state)`; `None` for minus infinity.
     pub fn residual(&self, state: &State, input: usize) -> Result<Option<Number>> {
         let Some(reward) = self.reward(state, input)? else { return Ok(None) };
-        let rho = self.certificate.rho.and_then(|index| self.certificate.definitions[index].body());
-        let mut terms = vec![
-            self.number(rho.ok_or_else(|| self.certificate.lacks("rho"))?, &[], None)?,
-            self.h(state)?,
-            reward.neg()?,
-        ];
+        let mut terms = vec![self.rho()?, self.h(state)?, reward.neg()?];
         for (probability, next) in self.next(state, input)? {
             terms.push(probability.times(&self.h(&next)?)?.neg()?);
         }

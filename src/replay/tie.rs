@@ -63,7 +63,8 @@ fn gather(
             operands.iter().try_for_each(|operand| gather(operand, factors, seen, budget))
         }
         Operation::Reciprocal(x) | Operation::Log2(x) | Operation::Exp2(x) => gather(x, factors, seen, budget),
-        Operation::Ln2 => Ok(()),
+        Operation::Radical(x, _) => gather(x, factors, seen, budget),
+        Operation::Ln2 | Operation::Between(..) => Ok(()),
     }
 }
 
@@ -131,6 +132,17 @@ impl Expansion<'_> {
         if numerator == denominator { Ok(sum) } else { Err(Stop::unknown("the factors do not give a number")) }
     }
 
+    /// `2^x`, which is y if x is the logarithm of y, as in `exp(ln(3))`.
+    fn power_of_two(&mut self, x: Fraction) -> Result<Fraction> {
+        for (index, (name, arguments)) in self.unknowns.iter().enumerate() {
+            let logarithm = Terms::from([(vec![index], Rational::from(1))]);
+            if *name == "log2" && self.accumulate(Terms::new(), &logarithm, &x.1)? == x.0 {
+                return Ok(arguments[0].clone());
+            }
+        }
+        Ok(self.unknown("exp2", vec![x]))
+    }
+
     fn expand(&mut self, number: &Number) -> Result<Fraction> {
         let computation = match number {
             Number::Rational(value) => return Ok(constant(value.clone())),
@@ -154,9 +166,14 @@ impl Expansion<'_> {
                 self.expand(x)?
             }
             Operation::Log2(x) => self.expand(x).map(|x| self.unknown("log2", vec![x]))?,
-            Operation::Exp2(x) => self.expand(x).map(|x| self.unknown("exp2", vec![x]))?,
+            Operation::Exp2(x) => self.expand(x).and_then(|x| self.power_of_two(x))?,
             Operation::Max(operands) => all(operands).map(|operands| self.unknown("max", operands))?,
             Operation::Ln2 => self.unknown("ln2", Vec::new()),
+            Operation::Radical(x, times) => {
+                self.expand(x).map(|x| self.unknown("power", vec![x, constant(times.clone())]))?
+            }
+            // Two roots could share their bounds, so each is an unknown of its own.
+            Operation::Between(..) => self.unknown("root", vec![constant(self.unknowns.len().into())]),
         };
         self.done.insert(Rc::as_ptr(computation), result.clone());
         Ok(result)

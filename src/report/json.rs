@@ -2,7 +2,7 @@
 
 use serde_json::{Map, Value, json};
 
-use crate::verify::{Check, Counterexample, Findings, Note, Outcome, Piece, Quantity, ShownState};
+use crate::verify::{Check, Counterexample, Findings, Note, Outcome, Piece, Quantity, RootFacts, ShownState};
 
 /// The document for a run over these files.
 pub fn document<'a>(results: impl Iterator<Item = (&'a str, &'a Outcome)>) -> String {
@@ -80,6 +80,9 @@ fn findings(findings: &Findings) -> Map<String, Value> {
         ("title", findings.title.as_deref().map(Value::from)),
         ("cites", Some(findings.cites.clone().into())),
         ("params", Some(named(&findings.parameters))),
+        ("ranges", (!findings.ranges.is_empty()).then(|| named(&findings.ranges))),
+        ("assumptions", (!findings.assumptions.is_empty()).then(|| findings.assumptions.clone().into())),
+        ("roots", (!findings.roots.is_empty()).then(|| object(findings.roots.iter().map(root)).into())),
         ("channel", channel),
         ("graph", graph),
         ("program", program),
@@ -87,6 +90,14 @@ fn findings(findings: &Findings) -> Map<String, Value> {
         ("checks", Some(findings.checks.iter().map(check).collect())),
         ("proved", proved),
     ])
+}
+
+fn root(root: &RootFacts) -> (&str, Option<Value>) {
+    let (range, equation) = (Some(root.range.as_str().into()), Some(root.equation.as_str().into()));
+    (
+        &root.name,
+        Some(object([("range", range), ("equation", equation), ("value", root.value.as_ref().map(quantity))]).into()),
+    )
 }
 
 fn check(check: &Check) -> Value {
@@ -100,6 +111,7 @@ fn check(check: &Check) -> Value {
     fields.extend(object([
         ("counterexample", check.counterexample.as_ref().map(counterexample)),
         ("least_rho", check.least_rho.as_ref().map(quantity)),
+        ("assume", (!check.missing.is_empty()).then(|| check.missing.clone().into())),
     ]));
     fields.into()
 }
@@ -110,9 +122,11 @@ fn counterexample(example: &Counterexample) -> Value {
     let terms = example.terms.as_ref().map(|terms| {
         json!({"rho": quantity(&terms.rho), "h": quantity(&terms.h), "reward": quantity(&terms.reward), "next_h": quantity(&terms.next_h)})
     });
+    let roots = example.roots.iter().map(|(name, value)| (name.as_str(), Some(quantity(value))));
     let fields = [
         ("params", Some(named(&example.parameters))),
-        ("state", Some(state(&example.state))),
+        ("roots", (!example.roots.is_empty()).then(|| object(roots).into())),
+        ("state", example.state.as_ref().map(state)),
         ("action", example.action.as_deref().map(Value::from)),
         ("residual", example.terms.as_ref().map(|terms| quantity(&terms.residual))),
         ("terms", terms),
@@ -143,6 +157,7 @@ fn quantity(quantity: &Quantity) -> Value {
         Quantity::Finite { exact, lower, upper } => {
             json!({"exact": exact, "lower": lower.to_string(), "upper": upper.to_string()})
         }
+        Quantity::Formula(exact) => json!({"exact": exact}),
         Quantity::Infinite { .. } => json!({"lower": quantity.to_string(), "upper": quantity.to_string()}),
     }
 }

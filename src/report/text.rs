@@ -6,7 +6,7 @@ use anstyle::{AnsiColor, Style};
 use crate::syntax::Place;
 use crate::text::{abridge, count};
 use crate::verify::{
-    ChannelFacts, Check, Consequences, Counterexample, Findings, GraphFacts, Note, Outcome, Piece, Quantity,
+    ChannelFacts, Check, Consequences, Counterexample, Findings, GraphFacts, Note, Outcome, Piece, Quantity, RootFacts,
     ShownState, Status, Verdict,
 };
 
@@ -102,6 +102,16 @@ impl Page {
         if !findings.parameters.is_empty() {
             self.fact("only at", &assignments(&findings.parameters));
         }
+        if !findings.ranges.is_empty() {
+            let ranges: Vec<String> =
+                findings.ranges.iter().map(|(name, range)| format!("{name} in {range}")).collect();
+            self.fact("for all", &abridge(&ranges.join(", "), 400));
+        }
+        findings.assumptions.iter().for_each(|condition| self.fact("assuming", &abridge(condition, 200)));
+        for RootFacts { name, range, equation, value } in &findings.roots {
+            self.fact("root", &abridge(&format!("{name} in {range}: {equation}"), 200));
+            value.iter().for_each(|value| self.fact("", &root(name, value)));
+        }
         findings.channel.iter().for_each(|channel| self.channel(channel));
         findings.graph.iter().for_each(|graph| self.graph(graph));
         if let Some(program) = &findings.program {
@@ -181,10 +191,18 @@ impl Page {
             );
         }
         self.place_and_help(DETAIL, &check.note);
+        if !check.missing.is_empty() {
+            self.line(DETAIL, "help: it holds where the parameters also meet");
+            check.missing.iter().for_each(|condition| self.line(DETAIL + 2, &format!("assume {condition}")));
+        }
     }
 
     fn counterexample(&mut self, example: &Counterexample) {
-        self.detail("state", &state(&example.state));
+        if !example.parameters.is_empty() {
+            self.detail("parameters", &assignments(&example.parameters));
+        }
+        example.roots.iter().for_each(|(name, value)| self.detail("root", &root(name, value)));
+        example.state.iter().for_each(|shown| self.detail("state", &state(shown)));
         example.piece.iter().for_each(|piece| self.piece(piece));
         example.action.iter().for_each(|action| self.detail("action", action));
         for (index, (probability, next)) in example.next.iter().enumerate() {
@@ -228,6 +246,7 @@ impl Page {
     fn consequences(&mut self, consequences: &Consequences, rho: Option<&Quantity>) {
         let value = match rho {
             Some(Quantity::Finite { upper, .. }) => format!("rho <= {}", abridge(&upper.compact(), 60)),
+            Some(formula @ Quantity::Formula(_)) => formula.to_string(),
             _ => "rho".into(),
         };
         let bounds =
@@ -240,6 +259,14 @@ impl Page {
         if let Err(obstacle) = &consequences.bounded {
             self.fact("not shown", &format!("capacity <= rho: {obstacle}"));
         }
+    }
+}
+
+/// `p in [0.6096117967, 0.6096117968]`, or `p = 1/2 = 0.5`.
+fn root(name: &str, value: &Quantity) -> String {
+    match value {
+        Quantity::Finite { exact, .. } if exact == name => value.to_string(),
+        _ => format!("{name} = {value}"),
     }
 }
 

@@ -1,9 +1,10 @@
 //! When the Bellman inequality bounds a capacity. `docs/soundness.md` gives the argument.
 
+use super::counterexample::confirm;
 use super::{Consequences, Context, ProgramChecks, reason};
 use crate::certificate::{CapacityBound, Side};
 use crate::model::{Model, channel_is_indecomposable};
-use crate::number::Real;
+use crate::number::{Real, Signs};
 use crate::stop::{Result, Stop};
 use crate::syntax::tree::Dp;
 use crate::text::{abridge, quote};
@@ -19,7 +20,7 @@ fn least_delay(dp: Dp) -> Option<usize> {
 
 /// The conditions of a claim that do not rest on the checks: its kind, its delay and its value.
 pub fn check_statement(context: Context, bound: &CapacityBound, value: &Real) -> Result<()> {
-    let (certificate, budget) = (context.certificate, context.budget);
+    let (certificate, case) = (context.certificate, context.case);
     if bound.side == Side::Lower {
         return Err(match certificate.shape.source {
             Some(_) => Stop::unknown("bellcert has no rule that proves a lower bound"),
@@ -48,18 +49,23 @@ pub fn check_statement(context: Context, bound: &CapacityBound, value: &Real) ->
         _ => {}
     }
     let rho = context.rho()?;
-    let order = rho.compare(value, budget)?;
-    if order.is_lt() || (order.is_eq() && !bound.strict) {
+    let excess = rho.sub(value)?;
+    if !context.has_fault(|case| excess.is(Signs::above_zero(!bound.strict), case))? {
         return Ok(());
     }
-    let exact = abridge(&rho.canonical(budget)?.to_string(), 100);
+    let order = excess.sign(case)?;
+    if order.is_gt() && certificate.has_free_parameter() {
+        let replay = context.replay()?;
+        confirm(replay.rho().and_then(|rho| Ok(rho.compare(&replay.constant(&bound.value)?, case)?.is_gt())))?;
+    }
+    let exact = abridge(&rho.canonical(case)?.to_string(), 100);
     if order.is_eq() {
         return Err(Stop::refuted(format!(
             "it does not follow: rho = {exact} equals the claimed value, and the claim is strict"
         ))
         .help("write `<=`"));
     }
-    let ((excess, _), (_, rounded)) = (rho.sub(value)?.decimals(budget)?, rho.decimals(budget)?);
+    let ((excess, _), (_, rounded)) = (excess.decimals(case)?, rho.decimals(case)?);
     Err(Stop::refuted(format!(
         "it does not follow: rho = {exact} exceeds the claimed value by at least {}",
         excess.compact()
@@ -67,13 +73,20 @@ pub fn check_statement(context: Context, bound: &CapacityBound, value: &Real) ->
     .help(format!("round an upper bound up: rho <= {}", rounded.compact())))
 }
 
+/// What the channel and the domain must be like for the inequality to bound a capacity.
+pub fn check_channel(context: Context, model: &Model, program: &dyn ProgramChecks, feedback: bool) -> Result<()> {
+    if context.certificate.shape.dp == Dp::InputDriven && !model.channel.outputs_hide_the_state(context.case)? {
+        return Err(Stop::refuted(
+            "it does not follow: `dp input_driven` takes the state to be independent of past outputs, but here \
+             the next state is random, and both it and the output depend on the last state",
+        )
+        .help("`dp window(m)` and `dp belief` bound the capacity of any channel"));
+    }
+    check_initial_states(context, model, program, feedback)
+}
+
 /// The bound must hold whichever state the channel starts in.
-pub fn check_initial_states(
-    context: Context,
-    model: &Model,
-    program: &dyn ProgramChecks,
-    feedback: bool,
-) -> Result<()> {
+fn check_initial_states(context: Context, model: &Model, program: &dyn ProgramChecks, feedback: bool) -> Result<()> {
     let channel = &model.channel;
     let missing = (0..channel.states)
         .find_map(|state| program.starts_from(state).map(|sure| (!sure).then_some(state)).transpose());
@@ -84,7 +97,7 @@ pub fn check_initial_states(
         "a bound with feedback must cover every initial state"
     } else if channel.constrained {
         "`allowed` keeps the states of the domain from reaching it"
-    } else if channel_is_indecomposable(channel, context.budget)? {
+    } else if channel_is_indecomposable(channel, context.case)? {
         return Ok(());
     } else {
         "the channel is not indecomposable"
@@ -97,13 +110,13 @@ pub fn check_initial_states(
 }
 
 /// What follows once `model`, `defined`, `domain` and `bound` are proved.
-pub fn consequences(context: Context, model: &Model, program: &dyn ProgramChecks, optimal: bool) -> Consequences {
-    let bounded = check_initial_states(context, model, program, false).map_err(|stop| reason(stop).message).map(|()| {
+pub fn consequences(context: Context, model: &Model, program: &dyn ProgramChecks) -> Consequences {
+    let bounded = check_channel(context, model, program, false).map_err(|stop| reason(stop).message).map(|()| {
         let delay = least_delay(context.certificate.shape.dp)
             .filter(|_| check_initial_states(context, model, program, true).is_ok());
         let with_feedback = delay
             .map(|delay| if delay == 1 { "feedback_capacity".into() } else { format!("feedback_capacity({delay})") });
         std::iter::once("capacity".to_owned()).chain(with_feedback).collect()
     });
-    Consequences { bounded, optimal }
+    Consequences { bounded, optimal: false }
 }

@@ -1,59 +1,137 @@
-//! The order of the checks, and what each needs from those before it.
+//! The checks in one case of the parameters: their order, and what each needs from those before it.
 
 use super::belief::BeliefChecks;
 use super::claims::{self, Grounds};
+use super::context::{Notes, named_values};
+use super::counterexample::confirm;
 use super::finite::FiniteChecks;
-use super::{
-    Check, CheckName, Context, Finding, Findings, Note, ProgramChecks, Status, capacity, facts, parameters, reason,
-};
-use crate::budget::Budget;
-use crate::certificate::{Assertion, Certificate, Claim};
+use super::ledger::Ledger;
+use super::{Check, CheckName, Consequences, Context, Findings, Note, ProgramChecks, Status, capacity, facts, reason};
+use crate::certificate::{Certificate, Claim, Meaning, Term};
 use crate::dp::FiniteProgram;
-use crate::eval::{Constants, Dynamics};
+use crate::eval::{Dynamics, Setting};
 use crate::model::{self, Model};
+use crate::number::Case;
 use crate::prove::Path;
+use crate::region::{Branch, Sample};
 use crate::stop::{Result, Stop};
 use crate::syntax::Source;
-use crate::syntax::tree::{Bellman, Dp};
-use crate::text::one_line;
+
+/// What to check.
+pub struct Task<'a> {
+    pub certificate: &'a Certificate,
+    pub source: &'a Source,
+    pub claims: Vec<&'a Claim>,
+    /// Parameters that a claim fixes.
+    pub at: &'a [(usize, Term)],
+    pub grounding: Grounding,
+}
+
+/// Where `defined`, `domain` and `bound` come from.
+#[derive(Clone, Copy)]
+pub enum Grounding {
+    Prove,
+    /// From a run that covered these values: the first that it did not prove, if any.
+    Given(Option<(CheckName, Status)>),
+}
+
+pub enum Examined {
+    /// No value of this case meets the assumptions.
+    Excluded(Stop),
+    /// Each parameter has one value.
+    Fixed(Findings),
+    /// A check that fails here is only suspected to, perhaps at one of these points.
+    Free(Findings, Vec<Sample>),
+}
+
+/// What keeps the bound from being proved: a failed check if there is one, else an undecided one.
+pub fn obstacle(checks: &[Check]) -> Option<&Check> {
+    let grounds = || checks.iter().take_while(|check| !matches!(check.name, CheckName::Attained | CheckName::Claim));
+    [Status::Fail, Status::Undecided, Status::Skipped]
+        .iter()
+        .find_map(|status| grounds().find(|check| check.status == *status))
+}
+
+pub fn rests_on(open: CheckName) -> Note {
+    Note::plain(format!("it rests on `{}`, which is undecided", open.as_str()))
+}
+
+/// The findings where not even `model` could be checked.
+pub fn stopped(task: &Task, stop: Stop) -> Result<Findings> {
+    let mut ledger = Ledger { task, checks: Vec::new() };
+    ledger.record_no_model(stop)?;
+    ledger.leave_the_rest();
+    Ok(Findings { checks: ledger.checks, ..facts::describe(task, None, None) })
+}
 
 /// Stops only for an error in the file, or if its constants cannot be computed in time.
-pub fn run(certificate: &Certificate, source: &Source, budget: &Budget) -> Result<Findings> {
-    let (constants, path) = (&Constants::new(certificate, budget)?, Path::constant(budget));
-    let context = Context { certificate, constants, budget, parameters: &[] };
-    let evaluator = context.evaluator(&path, Dynamics::None);
-    let context = Context { parameters: &parameters::settings(evaluator)?, ..context };
+pub fn examine(task: &Task, branch: &Branch, case: &Case) -> Result<Examined> {
+    let certificate = task.certificate;
+    let (constants, fault) = match Setting::new(certificate, task.at, branch, case)? {
+        Setting::Excluded(why) => return Ok(Examined::Excluded(why)),
+        Setting::Admitted(constants, fault) => (constants, fault),
+    };
+    let free = named_values(certificate, &constants).any(|(.., value)| !value.is_fixed());
+    let (notes, path) = (Notes::default(), Path::constant(case));
+    let context = Context { certificate, constants: &constants, case, branch, free, notes: &notes };
 
-    let mut ledger = Ledger { certificate, source, checks: Vec::new() };
-    let model = parameters::check_assumptions(evaluator).and_then(|()| model::build(evaluator));
-    let mut findings = facts::describe(context, model.as_ref().ok(), source);
+    let mut ledger = Ledger { task, checks: Vec::new() };
+    let model = fault.map_or_else(|| model::build(context.evaluator(&path, Dynamics::None)), Err);
+    let mut findings = facts::describe(task, Some(context), model.as_ref().ok());
     match model {
         Ok(model) => findings.consequences = with_model(context, &model, &mut ledger)?,
-        Err(stop @ Stop::Undefined(_)) => {
-            ledger.checks.push(Check::new(CheckName::Model, Status::Skipped, Note::plain("`defined` failed")));
-            ledger.record(CheckName::Defined, Err(stop))?;
-        }
-        Err(stop) => drop(ledger.record(CheckName::Model, Err(stop))?),
+        Err(stop) => ledger.record_no_model(confirmed_in_constants(context, stop))?,
     }
     ledger.leave_the_rest();
-    Ok(Findings { checks: ledger.checks, ..findings })
+    findings.checks = ledger.checks;
+    if free {
+        findings
+            .checks
+            .iter_mut()
+            .filter(|check| check.name == CheckName::Bound)
+            .for_each(|check| check.missing = notes.missing.take());
+        return Ok(Examined::Free(findings, notes.suspects.take()));
+    }
+    // A stated reason holds at these values of the parameters, so it is shown with them.
+    let has_parameter = certificate.definitions.iter().any(|it| matches!(it.meaning, Meaning::Param { .. }));
+    for check in findings.checks.iter_mut().filter(|check| check.status == Status::Fail && has_parameter) {
+        check.counterexample = check.counterexample.take().or_else(|| context.point().ok());
+    }
+    Ok(Examined::Fixed(findings))
+}
+
+/// A fault in a row, in `rho` or in an assumption at a point that the prover has chosen stands only if
+/// the second evaluator finds one there too. What is wrong with a root or a range is a stated reason.
+fn confirmed_in_constants(context: Context, stop: Stop) -> Stop {
+    let certificate = context.certificate;
+    let named = certificate.definitions.iter().filter(|definition| definition.body().is_none()).count();
+    let is_chosen = !context.free
+        && certificate.has_free_parameter()
+        && named_values(certificate, context.constants).count() == named;
+    if !is_chosen || !matches!(stop, Stop::Refuted(_) | Stop::Undefined(_)) {
+        return stop;
+    }
+    let finds_fault = context.unchecked_replay().and_then(|replay| {
+        Ok(replay.is_admitted()?
+            && (replay.has_faulty_row()? || certificate.rho.map(|_| replay.rho()).transpose().map(|_| false)?))
+    });
+    match confirm(if let Err(Stop::Undefined(_)) = finds_fault { Ok(true) } else { finds_fault }) {
+        Ok(()) => stop,
+        Err(doubt) => doubt.amended(|doubt| format!("{}; but {doubt}", reason(stop).message)),
+    }
 }
 
 fn program_checks<'a>(context: Context<'a>, model: &'a Model) -> Result<Box<dyn ProgramChecks + 'a>> {
-    let dp = context.certificate.shape.dp;
-    match FiniteProgram::new(model, dp) {
-        Some(program) => Ok(Box::new(FiniteChecks::new(context, program)?)),
-        None if dp == Dp::Belief => Ok(Box::new(BeliefChecks::new(context, model)?)),
-        None => Err(Stop::unknown("bellcert has no rule for `dp input_driven`")
-            .help("`dp belief` and `dp window(m)` take the same channels")),
-    }
+    Ok(match FiniteProgram::new(model, context.certificate.shape.dp) {
+        Some(program) => Box::new(FiniteChecks::new(context, program)?),
+        None => Box::new(BeliefChecks::new(context, model)?),
+    })
 }
 
-fn with_model(context: Context, model: &Model, ledger: &mut Ledger) -> Result<Option<super::Consequences>> {
-    let certificate = context.certificate;
-    let source = certificate
-        .shape
-        .source
+fn with_model(context: Context, model: &Model, ledger: &mut Ledger) -> Result<Option<Consequences>> {
+    let (certificate, task) = (context.certificate, ledger.task);
+    let source = certificate.shape.source.filter(|_| matches!(task.grounding, Grounding::Prove));
+    let source = source
         .map(|(_, span)| Stop::unknown("the rows are distributions, but bellcert has no rule for a `source`").at(span));
     ledger.record(CheckName::Model, source.map_or(Ok(None), Err))?;
 
@@ -62,152 +140,33 @@ fn with_model(context: Context, model: &Model, ledger: &mut Ledger) -> Result<Op
         Err(stop) => return ledger.record(CheckName::Defined, Err(stop)).map(|_| None),
     };
     let program = program.as_deref();
-    let defined = program.map_or(Ok(None), |program| context.rho().and_then(|_| program.defined()));
+    let to_prove = program.filter(|_| matches!(task.grounding, Grounding::Prove));
+    let rho = || context.rho().map_err(|stop| confirmed_in_constants(context, stop));
+    let defined = to_prove.map_or(Ok(None), |program| rho().and_then(|_| program.defined()));
     if ledger.record(CheckName::Defined, defined)? == Status::Fail {
         return Ok(None);
     }
-    let mut optimal = false;
     // Outside the domain h need not be defined, so a residual has no meaning if an action leaves it.
-    if let Some(program) = program
+    if let Some(program) = to_prove
         && ledger.record(CheckName::Domain, program.domain())? == Status::Pass
     {
         let bound = ledger.record(CheckName::Bound, program.bound())?;
-        if certificate.bellman == Bellman::Equation {
-            optimal = ledger.record(CheckName::Attained, program.attained(bound == Status::Pass))? == Status::Pass;
+        if task.program_checks().any(|name| name == CheckName::Attained) {
+            ledger.record(CheckName::Attained, program.attained(bound == Status::Pass))?;
         }
     }
     ledger.leave_the_program();
 
-    let unproved = ledger.obstacle().map(|check| (check.name.as_str(), check.status));
+    let unproved = if let Grounding::Given(given) = task.grounding { given } else { ledger.obstacle() };
     let grounds = Grounds { context, model, program, unproved: unproved.map(|(name, _)| name) };
-    for claim in &certificate.claims {
-        match (&claim.assertion, unproved) {
-            (Assertion::Capacity(_), Some((_, Status::Fail))) => ledger.leave_claim(claim),
+    for claim in &task.claims {
+        match unproved {
+            Some(failed @ (_, Status::Fail)) if !claim.bounds.is_empty() => {
+                ledger.checks.push(task.claim_check(claim).left(failed))
+            }
             _ => ledger.record_claim(claim, claims::check(grounds, claim))?,
         }
     }
-    Ok(program.filter(|_| unproved.is_none()).map(|program| capacity::consequences(context, model, program, optimal)))
-}
-
-/// The checks so far, in the order of the report.
-struct Ledger<'a> {
-    certificate: &'a Certificate,
-    source: &'a Source,
-    checks: Vec<Check>,
-}
-
-impl Ledger<'_> {
-    fn record(&mut self, name: CheckName, finding: Finding) -> Result<Status> {
-        let check = self.settle(name, finding)?;
-        let status = check.status;
-        self.checks.push(check);
-        Ok(status)
-    }
-
-    fn settle(&self, name: CheckName, finding: Finding) -> Result<Check> {
-        let stopped = |status, stop| Ok(Check::new(name, status, Note::new(reason(stop), self.source)));
-        match finding {
-            Ok(None) => Ok(Check::new(name, Status::Pass, Note::plain(self.proved(name)))),
-            Ok(Some(fault)) => {
-                let check = Check::new(name, Status::Fail, Note::new(fault.why, self.source));
-                Ok(Check { counterexample: Some(fault.counterexample), least_rho: fault.least_rho, ..check })
-            }
-            Err(stop @ Stop::Invalid(_)) => Err(stop),
-            Err(Stop::TooLarge(why)) if why.span.is_some() => Err(Stop::TooLarge(why)),
-            Err(stop @ Stop::Refuted(_)) => stopped(Status::Fail, stop),
-            Err(stop @ Stop::Undefined(_)) if matches!(name, CheckName::Defined | CheckName::Claim) => {
-                stopped(Status::Fail, stop)
-            }
-            Err(stop) => stopped(Status::Undecided, stop.in_proof()),
-        }
-    }
-
-    fn proved(&self, name: CheckName) -> &'static str {
-        match name {
-            CheckName::Model => "every row of probabilities is >= 0 and sums to exactly 1",
-            CheckName::Defined if self.certificate.rho.is_none() => "every expression is defined",
-            CheckName::Defined => "every expression is defined, and h is bounded",
-            CheckName::Domain => "the domain is not empty, and no action leaves it",
-            CheckName::Bound => "rho + h - reward - h(next) >= 0 at every state and action",
-            CheckName::Attained if self.certificate.has_policy() => "the policy's action makes it 0 at every state",
-            CheckName::Attained => "some action makes it 0 at every state",
-            CheckName::Claim => "proved",
-        }
-    }
-
-    fn record_claim(&mut self, claim: &Claim, finding: Finding) -> Result<()> {
-        let undefined =
-            matches!(&finding, Err(Stop::Undefined(_))) || matches!(&finding, Ok(Some(fault)) if fault.undefined);
-        let finding =
-            finding.map_err(|stop| if matches!(stop, Stop::TooLarge(_)) { stop } else { stop.at(claim.span) });
-        let check = self.settle(CheckName::Claim, finding)?;
-        // `defined` covers every expression, those of claims too.
-        if let Some(defined) = self
-            .checks
-            .iter_mut()
-            .find(|check| undefined && check.name == CheckName::Defined && check.status != Status::Fail)
-        {
-            *defined = Check { name: CheckName::Defined, ..check.clone() };
-            defined.note.message.insert_str(0, "in a claim: ");
-        }
-        self.push_claim(claim, check);
-        Ok(())
-    }
-
-    fn push_claim(&mut self, claim: &Claim, check: Check) {
-        self.checks.push(Check {
-            label: claim.label.clone(),
-            statement: Some(one_line(self.source.text(claim.span))),
-            ..check
-        });
-    }
-
-    /// What keeps the bound from being proved: a failed check if there is one, else an undecided one.
-    fn obstacle(&self) -> Option<&Check> {
-        let first = |status| {
-            self.checks
-                .iter()
-                .take_while(|check| !matches!(check.name, CheckName::Attained | CheckName::Claim))
-                .find(|check| check.status == status)
-        };
-        first(Status::Fail).or(first(Status::Undecided))
-    }
-
-    /// The entry for a check that did not run.
-    fn left(&self, name: CheckName) -> Check {
-        match self.obstacle() {
-            Some(failed) if failed.status == Status::Fail => {
-                Check::new(name, Status::Skipped, Note::plain(format!("`{}` failed", failed.name.as_str())))
-            }
-            open => {
-                let open = open.map_or(CheckName::Model, |check| check.name).as_str();
-                Check::new(name, Status::Undecided, Note::plain(format!("it rests on `{open}`, which is undecided")))
-            }
-        }
-    }
-
-    fn leave_claim(&mut self, claim: &Claim) {
-        self.push_claim(claim, self.left(CheckName::Claim));
-    }
-
-    fn leave_the_program(&mut self) {
-        let (upper, equation) = (self.certificate.rho.is_some(), self.certificate.bellman == Bellman::Equation);
-        let due = [
-            (CheckName::Defined, true),
-            (CheckName::Domain, upper),
-            (CheckName::Bound, upper),
-            (CheckName::Attained, upper && equation),
-        ];
-        for (name, applies) in due {
-            if applies && self.checks.iter().all(|check| check.name != name) {
-                self.checks.push(self.left(name));
-            }
-        }
-    }
-
-    fn leave_the_rest(&mut self) {
-        self.leave_the_program();
-        let done = self.checks.iter().filter(|check| check.name == CheckName::Claim).count();
-        self.certificate.claims[done..].iter().for_each(|claim| self.leave_claim(claim));
-    }
+    let is_wanted = unproved.is_none() && task.at.is_empty();
+    Ok(program.filter(|_| is_wanted).map(|program| capacity::consequences(context, model, program)))
 }

@@ -1,12 +1,13 @@
 //! The `claim` checks.
 
+use super::checks::rests_on;
 use super::counterexample::confirm;
-use super::{Context, Finding, ProgramChecks, Quantity, capacity, parameters};
-use crate::certificate::{Assertion, CapacityBound, Claim, Node, Term};
+use super::{CheckName, Context, Finding, ProgramChecks, Quantity, capacity};
+use crate::certificate::{CapacityBound, Claim, Node, Term};
 use crate::eval::{Dynamics, Evaluator, Frame};
 use crate::model::Model;
+use crate::number::Case;
 use crate::prove::Path;
-use crate::replay::Replay;
 use crate::stop::{Result, Stop};
 
 /// What a claim may rest on.
@@ -16,46 +17,45 @@ pub struct Grounds<'a> {
     pub model: &'a Model,
     pub program: Option<&'a dyn ProgramChecks>,
     /// The first of `model`, `defined`, `domain` and `bound` that is not proved.
-    pub unproved: Option<&'static str>,
+    pub unproved: Option<CheckName>,
 }
 
 pub fn check(grounds: Grounds, claim: &Claim) -> Finding {
-    let path = Path::constant(grounds.context.budget);
+    let path = Path::constant(grounds.context.case);
     let evaluator = grounds.context.evaluator(&path, grounds.program.map_or(Dynamics::None, ProgramChecks::dynamics));
-    parameters::check_point(evaluator, claim)?;
-    match (&claim.assertion, grounds.program) {
-        (Assertion::Capacity(bounds), _) => {
-            let results: Vec<Result<()>> = bounds.iter().map(|bound| follows(grounds, evaluator, bound)).collect();
-            // One part that is refuted settles the claim, whatever is open about another.
-            let is_open = |result: &Result<()>| matches!(result, Err(Stop::Unknown(_) | Stop::OutOfBudget));
-            let (open, settled): (Vec<_>, Vec<_>) = results.into_iter().partition(is_open);
-            settled.into_iter().chain(open).collect::<Result<()>>().map(|()| None)
-        }
-        (Assertion::Condition { term, of_state: false }, _) => closed_condition(evaluator, term).map(|()| None),
-        (Assertion::Condition { term, .. }, Some(program)) => program.claim(term),
-        (Assertion::Condition { .. }, None) => {
-            Err(Stop::unknown("it speaks of the state of a program that is not checked"))
-        }
-    }
+    let bounds = claim.bounds.iter().map(|bound| follows(grounds, evaluator, bound).map(|()| None));
+    let condition = claim.condition.iter().map(|term| match grounds.program {
+        _ if !claim.of_state => closed_condition(grounds.context, evaluator, term, claim.of_program).map(|()| None),
+        Some(program) => program.claim(term),
+        None => Err(Stop::unknown("it speaks of the state of a program that is not checked")),
+    });
+    // One part that is refuted settles the claim, whatever is open about another.
+    let is_open = |finding: &Finding| matches!(finding, Err(Stop::Unknown(_) | Stop::OutOfBudget));
+    let unproved = bounds.chain(condition).filter(|finding| !matches!(finding, Ok(None)));
+    unproved.min_by_key(is_open).unwrap_or(Ok(None))
 }
 
 fn follows(grounds: Grounds, evaluator: Evaluator, bound: &CapacityBound) -> Result<()> {
     capacity::check_statement(grounds.context, bound, &evaluator.real(&bound.value, Frame::default())?)?;
     match (grounds.unproved, grounds.program) {
         (None, Some(program)) => {
-            capacity::check_initial_states(grounds.context, grounds.model, program, bound.delay.is_some())
+            capacity::check_channel(grounds.context, grounds.model, program, bound.delay.is_some())
         }
-        (unproved, _) => {
-            Err(Stop::unknown(format!("it rests on `{}`, which is undecided", unproved.unwrap_or("bound"))))
-        }
+        (unproved, _) => Err(Stop::unknown(rests_on(unproved.unwrap_or(CheckName::Bound)).message)),
     }
 }
 
-fn closed_condition(evaluator: Evaluator, term: &Term) -> Result<()> {
-    if evaluator.holds(term, Frame::default())? {
+fn closed_condition(context: Context, evaluator: Evaluator, term: &Term, of_program: bool) -> Result<()> {
+    let fails =
+        |case: &Case| match (Evaluator { path: &Path::constant(case), ..evaluator }).holds(term, Frame::default()) {
+            Err(Stop::Undefined(_)) if context.free => Ok(true),
+            other => other.map(|holds| !holds),
+        };
+    // A finite program remembers its rewards, so they must be computed in the case of the whole run.
+    if !(if of_program { fails(context.case)? } else { context.has_fault(fails)? }) {
         return Ok(());
     }
-    confirm(Replay::new(evaluator.certificate, evaluator.budget()).holds(term, None).map(|holds| !holds))?;
+    confirm(context.replay()?.holds(term, None).map(|holds| !holds))?;
     Err(Stop::refuted(match sides(evaluator, term, Frame::default()) {
         Some([left, right]) => format!("it is false: the left side is {left}, and the right side is {right}"),
         None => "it is false".into(),
@@ -69,11 +69,11 @@ pub fn sides(evaluator: Evaluator, term: &Term, frame: Frame) -> Option<[Quantit
             sides(evaluator, parts.iter().find(|part| matches!(evaluator.holds(part, frame), Ok(false)))?, frame)
         }
         Node::Compare(first, links) => {
-            let (budget, mut left) = (evaluator.budget(), evaluator.real(first, frame).ok()?);
+            let (case, mut left) = (evaluator.case(), evaluator.real(first, frame).ok()?);
             for (relation, term) in links {
                 let right = evaluator.real(term, frame).ok()?;
-                if !relation.holds(left.compare(&right, budget).ok()?) {
-                    return Some([Quantity::new(&left, budget).ok()?, Quantity::new(&right, budget).ok()?]);
+                if !relation.holds(left.compare(&right, case).ok()?) {
+                    return Some([Quantity::new(&left, case).ok()?, Quantity::new(&right, case).ok()?]);
                 }
                 left = right;
             }

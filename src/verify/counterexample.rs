@@ -3,9 +3,9 @@
 use std::cmp::Ordering;
 
 use super::{Context, Counterexample, Fault, Quantity, ShownState, Terms};
-use crate::budget::Budget;
 use crate::certificate::Term;
-use crate::number::{Real, precisions};
+use crate::number::Case;
+use crate::number::Real;
 use crate::replay::{Number, Replay, State};
 use crate::stop::{Diagnostic, Result, Stop};
 
@@ -26,22 +26,22 @@ impl Step {
         Ok(Step { input, h, reward, next_h, residual })
     }
 
-    pub fn sign(&self, budget: &Budget) -> Result<Ordering> {
-        self.residual.as_ref().map_or(Ok(Ordering::Less), |residual| residual.sign(budget))
+    pub fn sign(&self, case: &Case) -> Result<Ordering> {
+        self.residual.as_ref().map_or(Ok(Ordering::Less), |residual| residual.sign(case))
     }
 
     /// Whether its residual is proved smaller. A tie that no rule settles counts as a tie.
-    pub fn is_below(&self, other: &Step, budget: &Budget) -> bool {
+    pub fn is_below(&self, other: &Step, case: &Case) -> bool {
         match (&self.residual, &other.residual) {
-            (Some(mine), Some(theirs)) => matches!(mine.compare(theirs, budget), Ok(Ordering::Less)),
+            (Some(mine), Some(theirs)) => matches!(mine.compare(theirs, case), Ok(Ordering::Less)),
             (mine, theirs) => mine.is_none() && theirs.is_some(),
         }
     }
 }
 
 /// The first step with the least residual.
-pub fn best<'a>(steps: &'a [Step], budget: &Budget) -> Result<&'a Step> {
-    let least = steps.iter().reduce(|least, step| if step.is_below(least, budget) { step } else { least });
+pub fn best<'a>(steps: &'a [Step], case: &Case) -> Result<&'a Step> {
+    let least = steps.iter().reduce(|least, step| if step.is_below(least, case) { step } else { least });
     least.ok_or_else(unconfirmed)
 }
 
@@ -54,6 +54,10 @@ pub fn confirm(agrees: Result<bool>) -> Result<()> {
     match agrees {
         Ok(true) => Ok(()),
         Err(Stop::OutOfBudget) => Err(Stop::OutOfBudget),
+        Err(Stop::Unknown(why)) => Err(Stop::unknown(format!(
+            "the prover found a fault, which is past what the second evaluator can check: {}",
+            why.message
+        ))),
         Ok(false) | Err(_) => Err(unconfirmed()),
     }
 }
@@ -61,7 +65,7 @@ pub fn confirm(agrees: Result<bool>) -> Result<()> {
 pub fn show_belief(context: Context, coordinates: &[Real]) -> Result<ShownState> {
     let mut shown = Vec::new();
     for (index, value) in coordinates.iter().enumerate() {
-        let value = value.canonical(context.budget)?;
+        let value = value.canonical(context.case)?;
         if !value.is_plain_zero() {
             shown.push((context.certificate.shape.coordinate_name(index), value.to_string()));
         }
@@ -79,21 +83,23 @@ pub struct Suspect<'a> {
     context: Context<'a>,
     replay: Replay<'a>,
     state: State,
-    shown: ShownState,
+    /// The parameters and the state.
+    shown: Counterexample,
 }
 
 impl<'a> Suspect<'a> {
     pub fn belief(context: Context<'a>, coordinates: &[Real]) -> Result<Suspect<'a>> {
-        let replay = Replay::new(context.certificate, context.budget);
-        let printed = coordinates.iter().map(|value| Ok(value.canonical(context.budget)?.to_string()));
+        let replay = context.replay()?;
+        let printed = coordinates.iter().map(|value| Ok(value.canonical(context.case)?.to_string()));
         let state = replay.belief(&printed.collect::<Result<Vec<_>>>()?)?;
-        Ok(Suspect { context, replay, state, shown: show_belief(context, coordinates)? })
+        let shown = Counterexample { state: Some(show_belief(context, coordinates)?), ..context.point()? };
+        Ok(Suspect { context, replay, state, shown })
     }
 
-    pub fn finite(context: Context<'a>, state: usize) -> Suspect<'a> {
-        let (replay, positions) =
-            (Replay::new(context.certificate, context.budget), context.certificate.shape.dp_axes().positions(state));
-        Suspect { context, replay, state: State::Finite(positions), shown: show_finite(context, state) }
+    pub fn finite(context: Context<'a>, state: usize) -> Result<Suspect<'a>> {
+        let (replay, positions) = (context.replay()?, context.certificate.shape.dp_axes().positions(state));
+        let shown = Counterexample { state: Some(show_finite(context, state)), ..context.point()? };
+        Ok(Suspect { context, replay, state: State::Finite(positions), shown })
     }
 
     fn label(&self, input: usize) -> String {
@@ -101,17 +107,7 @@ impl<'a> Suspect<'a> {
     }
 
     fn fault(&self, why: Diagnostic, input: Option<usize>) -> Fault {
-        let counterexample = Counterexample {
-            parameters: self.context.parameters.to_vec(),
-            state: self.shown.clone(),
-            action: input.map(|input| self.label(input)),
-            piece: None,
-            next: Vec::new(),
-            next_piece: None,
-            terms: None,
-            better: None,
-            sides: None,
-        };
+        let counterexample = Counterexample { action: input.map(|input| self.label(input)), ..self.shown.clone() };
         Fault { why, counterexample, input, least_rho: None, undefined: false }
     }
 
@@ -160,7 +156,7 @@ impl<'a> Suspect<'a> {
 
     /// The step's residual is negative.
     pub fn violates_bound(&self, step: &Step) -> Result<Fault> {
-        confirm(step.sign(self.context.budget).map(Ordering::is_lt))?;
+        confirm(step.sign(self.context.case).map(Ordering::is_lt))?;
         let action = self.label(step.input);
         match step.reward {
             Some(_) => self.step_fault(format!("the residual of action {action} is negative"), None, step),
@@ -173,19 +169,19 @@ impl<'a> Suspect<'a> {
 
     /// The policy's residual is not 0, or without a policy, no action's is. `steps` has every action.
     pub fn is_not_attained(&self, steps: &[Step], policy: Option<usize>) -> Result<Fault> {
-        let budget = self.context.budget;
+        let case = self.context.case;
         confirm(self.replay.policy(&self.state).map(|replayed| replayed == policy))?;
         for input in 0..self.context.certificate.shape.inputs.size() {
             let step = steps.iter().find(|step| step.input == input);
             confirm(self.replay.is_action(&self.state, input).map(|allowed| allowed == step.is_some()))?;
             if let Some(step) = step.filter(|_| policy.is_none_or(|chosen| chosen == input)) {
-                confirm(step.sign(budget).map(Ordering::is_ne))?;
+                confirm(step.sign(case).map(Ordering::is_ne))?;
                 self.terms(step)?;
             }
         }
-        let best = best(steps, budget)?;
+        let best = best(steps, case)?;
         let step = steps.iter().find(|step| Some(step.input) == policy).unwrap_or(best);
-        let (action, better) = (self.label(step.input), best.is_below(step, budget).then(|| self.label(best.input)));
+        let (action, better) = (self.label(step.input), best.is_below(step, case).then(|| self.label(best.input)));
         let message = match (policy, &better) {
             (Some(_), Some(better)) => format!("the policy takes action {action}, but action {better} is better"),
             (Some(_), None) => {
@@ -193,7 +189,7 @@ impl<'a> Suspect<'a> {
             }
             (None, _) => format!("no action has residual 0; the best is action {action}"),
         };
-        let slack = matches!(best.sign(budget), Ok(Ordering::Greater));
+        let slack = matches!(best.sign(case), Ok(Ordering::Greater));
         let mut fault = self.step_fault(
             message,
             slack.then_some("for a rho that is rounded up, write `bellman inequality`"),
@@ -213,42 +209,33 @@ impl<'a> Suspect<'a> {
 
     /// The terms of a step. The second evaluator proves the residual's sign, and checks the values.
     fn terms(&self, step: &Step) -> Result<Terms> {
-        let (replay, state, budget) = (&self.replay, &self.state, self.context.budget);
+        let (replay, state, case) = (&self.replay, &self.state, self.context.case);
         confirm(replay.contains(state))?;
         let matches = |exact: Option<&Real>, replayed: Result<Option<Number>>| match (exact, replayed?) {
             (Some(exact), Some(replayed)) => self.overlap(exact, &replayed),
             (exact, replayed) => Ok(exact.is_none() && replayed.is_none()),
         };
         let residual = replay.residual(state, step.input);
-        if let (Ok(Some(replayed)), Ok(sign @ (Ordering::Less | Ordering::Greater))) = (&residual, step.sign(budget)) {
-            confirm(replayed.sign(budget).map(|replayed| replayed == sign))?;
+        if let (Ok(Some(replayed)), Ok(sign @ (Ordering::Less | Ordering::Greater))) = (&residual, step.sign(case)) {
+            confirm(replayed.sign(case).map(|replayed| replayed == sign))?;
         }
         confirm(matches(step.residual.as_ref(), residual))?;
         confirm(matches(step.reward.as_ref(), replay.reward(state, step.input)))?;
         confirm(matches(Some(&step.h), replay.h(state).map(Some)))?;
         let quantity = |value: Option<&Real>, negative| {
-            value.map_or(Ok(Quantity::Infinite { negative }), |value| Quantity::new(value, budget))
+            value.map_or(Ok(Quantity::Infinite { negative }), |value| Quantity::new(value, case))
         };
         Ok(Terms {
-            rho: Quantity::new(&self.context.rho()?, budget)?,
-            h: Quantity::new(&step.h, budget)?,
+            rho: Quantity::new(&self.context.rho()?, case)?,
+            h: Quantity::new(&step.h, case)?,
             reward: quantity(step.reward.as_ref(), false)?,
-            next_h: Quantity::new(&step.next_h, budget)?,
+            next_h: Quantity::new(&step.next_h, case)?,
             residual: quantity(step.residual.as_ref(), true)?,
         })
     }
 
     /// Whether the number as printed and the replayed one have enclosures that meet.
     fn overlap(&self, exact: &Real, replayed: &Number) -> Result<bool> {
-        let difference = self.replay.read(&exact.to_string())?.minus(replayed)?;
-        for precision in precisions().take(2) {
-            if difference
-                .enclose(precision, self.context.budget)?
-                .is_some_and(|interval| interval.strict_sign().is_some())
-            {
-                return Ok(false);
-            }
-        }
-        Ok(true)
+        self.replay.read(&exact.to_string())?.minus(replayed)?.is_near_zero(self.context.case)
     }
 }

@@ -1,18 +1,20 @@
 //! What a report says back about the certificate. No verdict depends on it.
 
-use super::{ChannelFacts, Context, Findings, GraphFacts, ProgramFacts, Quantity};
-use crate::certificate::{Alphabet, GraphKind, Node};
+use super::checks::Task;
+use super::{ChannelFacts, Context, Findings, GraphFacts, ProgramFacts, Quantity, RootFacts};
+use crate::certificate::{Alphabet, GraphKind, Meaning, Node, Term};
 use crate::model::{Model, channel_is_indecomposable, is_jointly_indecomposable};
-use crate::syntax::Source;
-use crate::syntax::tree::{Bellman, Dp, TableName};
+use crate::syntax::tree::{Bellman, Dp, Range, TableName};
 use crate::text::{count, one_line};
 
 /// The test of indecomposability can take exponential time, and a mere fact is not worth a wait.
 const PROPERTY_STEPS: usize = 1_000_000;
 
-pub fn describe(context: Context, model: Option<&Model>, source: &Source) -> Findings {
-    let (certificate, shape) = (context.certificate, &context.certificate.shape);
-    let effort = || context.budget.with_steps(PROPERTY_STEPS);
+pub fn describe(task: &Task, context: Option<Context>, model: Option<&Model>) -> Findings {
+    let (certificate, shape, source) = (task.certificate, &task.certificate.shape, task.source);
+    // A fact is not worth splitting the case for, either.
+    let effort = |context: Context| context.branch.region().case(context.case).with_steps(PROPERTY_STEPS);
+    let settled = |property: fn(&Model, &_) -> crate::stop::Result<bool>| property(model?, &effort(context?)).ok();
     let labels = |alphabet: &Alphabet| alphabet.labels.iter().map(ToString::to_string).collect();
     let channel = ChannelFacts {
         builtin: certificate.builtin.as_deref().map(one_line),
@@ -21,16 +23,16 @@ pub fn describe(context: Context, model: Option<&Model>, source: &Source) -> Fin
         states: shape.states.as_deref().map_or(Vec::new(), labels),
         constrained: certificate.tables.contains_key(&TableName::Allowed),
         unifilar: model.map(|model| model.channel.is_unifilar()),
-        input_driven: model.and_then(|model| model.channel.is_input_driven(&effort()).ok()),
+        input_driven: settled(|model, case| model.channel.is_input_driven(case)),
         connected: model.map(|model| model.channel.is_connected()),
-        indecomposable: model.and_then(|model| channel_is_indecomposable(&model.channel, &effort()).ok()),
+        indecomposable: settled(|model, case| channel_is_indecomposable(&model.channel, case)),
     };
     let graph = shape.graph.as_ref().map(|kind| GraphFacts {
         markov_order: if let GraphKind::Markov(order) = kind { Some(*order) } else { None },
         nodes: shape.node_axes().size(),
         connected: model.map(|model| model.graph.is_connected()),
         test_positive: model.map(|model| model.graph.test_is_positive()),
-        jointly_indecomposable: model.and_then(|model| is_jointly_indecomposable(model, &effort()).ok()),
+        jointly_indecomposable: settled(is_jointly_indecomposable),
     });
     let conditions =
         certificate.domain.iter().flat_map(|domain| if let Node::And(parts) = &domain.node { &parts[..] } else { &[] });
@@ -50,11 +52,46 @@ pub fn describe(context: Context, model: Option<&Model>, source: &Source) -> Fin
     Findings {
         title: certificate.title.clone(),
         cites: certificate.cites.clone(),
-        parameters: context.parameters.to_vec(),
         channel: Some(channel),
         graph,
         program,
-        rho: context.rho().and_then(|rho| Quantity::new(&rho, context.budget)).ok(),
-        ..Findings::default()
+        ..numbers(task, context)
     }
+}
+
+/// The parameters, the assumptions, the roots and rho.
+fn numbers(task: &Task, context: Option<Context>) -> Findings {
+    let (certificate, text) = (task.certificate, |term: &Term| one_line(task.source.text(term.span)));
+    let interval = |range: &Range<Term>| {
+        let (left, right) =
+            (if range.includes_lower { '[' } else { '(' }, if range.includes_upper { ']' } else { ')' });
+        format!("{left}{}, {}{right}", text(&range.lower), text(&range.upper))
+    };
+    let mut findings =
+        Findings { assumptions: certificate.assumptions.iter().map(text).collect(), ..Findings::default() };
+    // With a free parameter, a value would be that of one case only.
+    let fixed = context.filter(|_| !certificate.has_free_parameter());
+    for (index, definition) in certificate.definitions.iter().enumerate() {
+        let name = definition.name.text.clone();
+        let value = |context: Option<Context>| Quantity::new(&context?.constants.real(index).ok()?, context?.case).ok();
+        match &definition.meaning {
+            Meaning::Let(body) if Some(index) == certificate.rho => {
+                let context = if definition.reliance.varies { fixed } else { context };
+                let exact = context.and_then(|context| Quantity::new(&context.rho().ok()?, context.case).ok());
+                findings.rho =
+                    exact.or((definition.reliance.varies && fixed.is_none()).then(|| Quantity::Formula(text(body))));
+            }
+            Meaning::Let(_) => {}
+            Meaning::Param { range, value: None } => findings.ranges.push((name, interval(range))),
+            Meaning::Param { value: Some(term), .. } => {
+                let exact = if let Some(Quantity::Finite { exact, .. }) = value(context) { exact } else { text(term) };
+                findings.parameters.push((name, exact));
+            }
+            Meaning::Root { range, sides } => {
+                let equation = sides.iter().map(text).collect::<Vec<_>>().join(" = ");
+                findings.roots.push(RootFacts { name, range: interval(range), equation, value: value(fixed) });
+            }
+        }
+    }
+    findings
 }

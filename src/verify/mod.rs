@@ -5,28 +5,31 @@ mod belief;
 mod capacity;
 mod checks;
 mod claims;
+mod context;
 mod counterexample;
+mod cover;
 mod facts;
 mod finite;
-mod locate;
+mod ledger;
+mod merge;
 mod outcome;
-mod parameters;
+mod plan;
 
 pub use outcome::*;
 
 use crate::budget::Budget;
-use crate::certificate::{Additions, Certificate, Term, read};
-use crate::eval::{Constants, Dynamics, Evaluator};
-use crate::number::Real;
-use crate::prove::Path;
+use crate::certificate::{Additions, Term, read};
+use crate::eval::Dynamics;
+use crate::number::Case;
 use crate::stop::{Diagnostic, Result, Stop};
 use crate::syntax::Source;
+use context::Context;
 
 /// Reads and checks one file.
-pub fn run(name: &str, bytes: &[u8], additions: &Additions, budget: &Budget) -> Outcome {
-    let mut source = Source::default();
-    let certificate = source.add_bytes(name, bytes).and_then(|file| read(&mut source, file, additions, budget));
-    let findings = certificate.and_then(|certificate| checks::run(&certificate, &source, budget));
+pub fn run(name: &str, bytes: &[u8], additions: &Additions, budget: Budget) -> Outcome {
+    let (mut source, case) = (Source::default(), Case::new(budget));
+    let certificate = source.add_bytes(name, bytes).and_then(|file| read(&mut source, file, additions, &case));
+    let findings = certificate.and_then(|certificate| plan::run(&certificate, &source, &case));
     match findings {
         Ok(findings) => Outcome::Checked(Box::new(findings)),
         Err(Stop::Invalid(error) | Stop::TooLarge(error)) => Outcome::Error(Note::new(*error, &source)),
@@ -47,32 +50,6 @@ fn reason(stop: Stop) -> Diagnostic {
             span: None,
             help: Some("allow more time with `--timeout SECONDS`".into()),
         },
-    }
-}
-
-/// What every check needs.
-#[derive(Clone, Copy)]
-struct Context<'a> {
-    certificate: &'a Certificate,
-    constants: &'a Constants,
-    budget: &'a Budget,
-    /// The values that `--set` gave, by name.
-    parameters: &'a [(String, String)],
-}
-
-impl<'a> Context<'a> {
-    fn evaluator<'b>(&self, path: &'b Path<'b>, dynamics: Dynamics<'b>) -> Evaluator<'b>
-    where
-        'a: 'b,
-    {
-        Evaluator { certificate: self.certificate, constants: self.constants, dynamics, path }
-    }
-
-    fn rho(&self) -> Result<Real> {
-        let definition = self.certificate.rho.map(|index| &self.certificate.definitions[index]);
-        let body = definition.and_then(|rho| rho.body()).ok_or_else(|| self.certificate.lacks("rho"))?;
-        let path = Path::constant(self.budget);
-        self.evaluator(&path, Dynamics::None).real(body, Default::default()).map_err(|stop| stop.within("`rho`"))
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::budget::Budget;
+use crate::number::Case;
 use crate::number::{Decimal, Real};
 use crate::stop::{Diagnostic, Result};
 use crate::syntax::{Place, Source};
@@ -52,14 +52,19 @@ pub enum Outcome {
 
 impl Outcome {
     pub fn verdict(&self) -> Verdict {
-        let Outcome::Checked(findings) = self else { return Verdict::Error };
+        if let Outcome::Checked(findings) = self { findings.verdict() } else { Verdict::Error }
+    }
+}
+
+impl Findings {
+    pub fn verdict(&self) -> Verdict {
         let verdict = |check: &Check| match check.status {
             Status::Pass => Verdict::Pass,
             Status::Fail => Verdict::Fail,
             // Only a failure skips a check; even so, what did not run never counts as proved.
             Status::Undecided | Status::Skipped => Verdict::Undecided,
         };
-        findings.checks.iter().map(verdict).max().unwrap_or(Verdict::Undecided)
+        self.checks.iter().map(verdict).max().unwrap_or(Verdict::Undecided)
     }
 }
 
@@ -86,7 +91,12 @@ impl Note {
 pub struct Findings {
     pub title: Option<String>,
     pub cites: Vec<String>,
+    /// The parameters that `--set` has fixed, with their values.
     pub parameters: Vec<(String, String)>,
+    /// The others with their intervals, and the assumptions, as written.
+    pub ranges: Vec<(String, String)>,
+    pub assumptions: Vec<String>,
+    pub roots: Vec<RootFacts>,
     pub channel: Option<ChannelFacts>,
     pub graph: Option<GraphFacts>,
     pub program: Option<ProgramFacts>,
@@ -96,7 +106,16 @@ pub struct Findings {
     pub consequences: Option<Consequences>,
 }
 
-/// A property that is `None` was not settled, or the model was not built.
+#[derive(Clone, Debug)]
+pub struct RootFacts {
+    pub name: String,
+    pub range: String,
+    pub equation: String,
+    /// If no parameter is free.
+    pub value: Option<Quantity>,
+}
+
+/// A property that is `None` was not settled, or depends on the parameters, or the model was not built.
 #[derive(Clone, Debug)]
 pub struct ChannelFacts {
     pub builtin: Option<String>,
@@ -190,25 +209,44 @@ pub struct Check {
     pub statement: Option<String>,
     pub counterexample: Option<Counterexample>,
     pub least_rho: Option<Quantity>,
+    /// For `bound`: conditions on the parameters under which it would hold.
+    pub missing: Vec<String>,
 }
 
 impl Check {
     pub fn new(name: CheckName, status: Status, note: Note) -> Check {
-        Check { name, status, note, label: None, statement: None, counterexample: None, least_rho: None }
+        Check {
+            name,
+            status,
+            note,
+            label: None,
+            statement: None,
+            counterexample: None,
+            least_rho: None,
+            missing: Vec::new(),
+        }
     }
 }
 
 /// An exact number, with decimals below and above it.
 #[derive(Clone, Debug)]
 pub enum Quantity {
-    Finite { exact: String, lower: Decimal, upper: Decimal },
-    Infinite { negative: bool },
+    Finite {
+        exact: String,
+        lower: Decimal,
+        upper: Decimal,
+    },
+    Infinite {
+        negative: bool,
+    },
+    /// It depends on parameters.
+    Formula(String),
 }
 
 impl Quantity {
-    pub fn new(value: &Real, budget: &Budget) -> Result<Quantity> {
-        let (lower, upper) = value.decimals(budget)?;
-        Ok(Quantity::Finite { exact: value.canonical(budget)?.to_string(), lower, upper })
+    pub fn new(value: &Real, case: &Case) -> Result<Quantity> {
+        let (lower, upper) = value.decimals(case)?;
+        Ok(Quantity::Finite { exact: value.canonical(case)?.to_string(), lower, upper })
     }
 }
 
@@ -217,6 +255,7 @@ impl fmt::Display for Quantity {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         match self {
             Quantity::Infinite { negative } => out.write_str(if *negative { "-inf" } else { "inf" }),
+            Quantity::Formula(text) => out.write_str(&abridge(text, 160)),
             Quantity::Finite { exact, lower, upper } => {
                 let exact = abridge(exact, 160);
                 match (lower.compact(), upper.compact()) {
@@ -239,10 +278,11 @@ pub enum ShownState {
     Finite(Vec<(String, String)>),
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Counterexample {
     pub parameters: Vec<(String, String)>,
-    pub state: ShownState,
+    pub roots: Vec<(String, Quantity)>,
+    pub state: Option<ShownState>,
     pub action: Option<String>,
     /// The linear function that h equals around the state, and where it does.
     pub piece: Option<Piece>,

@@ -1,22 +1,27 @@
-//! The checks of `dp belief`. Each states its fault as a test on a belief, for `locate` to rule out.
+//! The checks of `dp belief` and `dp input_driven`. Each states its fault as a test on a state, for
+//! `locate` to rule out.
 
+mod bounded;
 mod explain;
+mod locate;
 
 use super::counterexample::{Suspect, best, unconfirmed};
-use super::locate::{Test, any_belief, belief_at, locate};
 use super::{Context, Finding, ProgramChecks, claims};
 use crate::certificate::Term;
-use crate::dp::BeliefProgram;
+use crate::dp::{BeliefProgram, InputDrivenProgram};
 use crate::eval::{Belief, BeliefDynamics, Dynamics, Evaluator, Frame};
 use crate::model::Model;
 use crate::number::Real;
-use crate::prove::{Linear, Path, Piecewise, search};
+use crate::prove::{Linear, Path, Piecewise};
 use crate::stop::{Result, Stop};
+use crate::syntax::tree::Dp;
+use locate::{States, Test, belief_at};
 
 pub struct BeliefChecks<'a> {
     context: Context<'a>,
     model: &'a Model,
-    program: BeliefProgram<'a>,
+    program: Box<dyn BeliefDynamics + 'a>,
+    states: States<'a>,
 }
 
 fn is_undefined<T>(result: Result<T>) -> Result<bool> {
@@ -28,7 +33,11 @@ fn is_undefined<T>(result: Result<T>) -> Result<bool> {
 
 impl<'a> BeliefChecks<'a> {
     pub fn new(context: Context<'a>, model: &'a Model) -> Result<BeliefChecks<'a>> {
-        Ok(BeliefChecks { context, model, program: BeliefProgram::new(model, context.budget)? })
+        let program: Box<dyn BeliefDynamics> = match context.certificate.shape.dp {
+            Dp::InputDriven => Box::new(InputDrivenProgram::new(model, context.case)?),
+            _ => Box::new(BeliefProgram::new(model, context.case)?),
+        };
+        Ok(BeliefChecks { context, model, program, states: States::new(context) })
     }
 
     fn evaluator<'b>(&'b self, path: &'b Path<'b>) -> Evaluator<'b> {
@@ -55,7 +64,7 @@ impl<'a> BeliefChecks<'a> {
         let evaluator = self.evaluator(path);
         let mut residual = evaluator.h(z)?;
         residual.add(Linear::from(rho.clone()).sub(&reward)?.into())?;
-        residual.sub(&evaluator.h(&self.program.next(z, input, path.budget())?)?).map(Some)
+        residual.sub(&evaluator.h(&self.program.next(z, input, path.case())?)?).map(Some)
     }
 
     /// The test that `fault` holds at a belief of the domain.
@@ -63,21 +72,12 @@ impl<'a> BeliefChecks<'a> {
         Box::new(move |path, z| Ok(self.in_domain(path, z)? && fault(path, z)?))
     }
 
-    fn locate(&self, tests: &[Test]) -> Result<Option<(usize, Vec<Real>)>> {
-        locate(self.model.pairs(), tests, self.context.budget)
-    }
-
-    fn exists(&self, test: Test) -> Result<bool> {
-        let z = any_belief(self.model.pairs());
-        Ok(search(self.model.pairs(), self.context.budget, |path| test(path, &z))?.is_some())
-    }
-
     /// Builds the report of a fault at a point, with a little time of its own.
     fn explain(&self, point: &[Real], build: impl FnOnce(&Suspect, &Path, &Belief) -> Finding) -> Finding {
-        let budget = self.context.budget.with_grace();
+        let case = self.context.case.with_grace();
         build(
-            &Suspect::belief(Context { budget: &budget, ..self.context }, point)?,
-            &Path::constant(&budget),
+            &Suspect::belief(Context { case: &case, ..self.context }, point)?,
+            &Path::constant(&case),
             &belief_at(point),
         )
     }
@@ -85,17 +85,19 @@ impl<'a> BeliefChecks<'a> {
 
 impl ProgramChecks for BeliefChecks<'_> {
     fn dynamics(&self) -> Dynamics<'_> {
-        Dynamics::Belief(&self.program)
+        Dynamics::Belief(&*self.program)
     }
 
-    /// If this passes, h is linear on each of finitely many cells, and so bounded.
+    /// An h that is linear on each of finitely many cells is bounded; a curved one needs a proof.
     fn defined(&self) -> Finding {
         let tests: [Test; 3] = [
             Box::new(|path, z| is_undefined(self.in_domain(path, z))),
             self.on_domain(|path, z| is_undefined(self.evaluator(path).h(z))),
             self.on_domain(|path, z| is_undefined(self.policy(path, z))),
         ];
-        let Some((_, point)) = self.locate(&tests)? else { return Ok(None) };
+        let Some((_, point)) = self.states.locate(&tests)? else {
+            return if self.states.curved.get() { self.check_bounded().map(|()| None) } else { Ok(None) };
+        };
         self.explain(&point, |suspect, path, z| {
             let domain = self.in_domain(path, z).map_err(|stop| stop.within("`domain`"));
             let h = domain.and_then(|_| self.evaluator(path).h(z).map_err(|stop| stop.within("`h`")));
@@ -109,16 +111,16 @@ impl ProgramChecks for BeliefChecks<'_> {
     fn domain(&self) -> Finding {
         let Some(domain) = &self.context.certificate.domain else { return Ok(None) };
         let leaves = |input| {
-            self.on_domain(move |path, z| Ok(!self.in_domain(path, &self.program.next(z, input, path.budget())?)?))
+            self.on_domain(move |path, z| Ok(!self.in_domain(path, &self.program.next(z, input, path.case())?)?))
         };
-        if let Some((input, point)) = self.locate(&self.inputs().map(leaves).collect::<Vec<_>>())? {
+        if let Some((input, point)) = self.states.locate(&self.inputs().map(leaves).collect::<Vec<_>>())? {
             return self.explain(&point, |suspect, path, z| {
                 let mut fault = suspect.leaves_domain(input)?;
                 fault.counterexample.next = self.shown_next(path, z, input)?;
                 Ok(Some(fault))
             });
         }
-        if self.exists(self.on_domain(|_, _| Ok(true)))? {
+        if self.states.exists(&self.on_domain(|_, _| Ok(true)))? {
             Ok(None)
         } else {
             Err(Stop::refuted("the domain is empty").at(domain.span))
@@ -133,12 +135,18 @@ impl ProgramChecks for BeliefChecks<'_> {
                 None => Ok(true),
             })
         };
-        let Some((_, point)) = self.locate(&self.inputs().map(negative).collect::<Vec<_>>())? else { return Ok(None) };
+        let Some((_, point)) = self.states.locate(&self.inputs().map(negative).collect::<Vec<_>>())? else {
+            return Ok(None);
+        };
         self.explain(&point, |suspect, path, z| {
             let steps = self.steps(rho, path, z)?;
-            let worst = best(&steps, path.budget())?;
+            let worst = best(&steps, path.case())?;
             let mut fault = self.with_pieces(suspect.violates_bound(worst)?, path, &point)?;
-            fault.least_rho = worst.residual.as_ref().and_then(|residual| self.least_rho(rho, residual.clone()).ok());
+            fault.least_rho = worst
+                .residual
+                .as_ref()
+                .filter(|_| self.states.is_simplex())
+                .and_then(|residual| self.least_rho(rho, residual.clone()).ok());
             Ok(Some(fault))
         })
     }
@@ -160,7 +168,7 @@ impl ProgramChecks for BeliefChecks<'_> {
                 residual.map_or(Ok(true), |value| Ok(path.sign(&path.linear(&value)?)?.is_ne()))
             }));
         }
-        let Some((_, point)) = self.locate(&tests)? else { return Ok(None) };
+        let Some((_, point)) = self.states.locate(&tests)? else { return Ok(None) };
         self.explain(&point, |suspect, path, z| {
             let fault = suspect.is_not_attained(&self.steps(rho, path, z)?, self.policy(path, z)?)?;
             self.with_pieces(fault, path, &point).map(Some)
@@ -172,7 +180,7 @@ impl ProgramChecks for BeliefChecks<'_> {
             Err(Stop::Undefined(_)) => Ok(true),
             other => other.map(|holds| !holds),
         });
-        let Some((_, point)) = self.locate(&[fails])? else { return Ok(None) };
+        let Some((_, point)) = self.states.locate(&[fails])? else { return Ok(None) };
         self.explain(&point, |suspect, path, z| match self.evaluator(path).holds(condition, Frame::at(z)) {
             Err(Stop::Undefined(why)) => suspect.undefined(*why, Some(condition)).map(Some),
             _ => suspect.refutes(condition, claims::sides(self.evaluator(path), condition, Frame::at(z))).map(Some),
@@ -184,13 +192,14 @@ impl ProgramChecks for BeliefChecks<'_> {
         if self.context.certificate.domain.is_none() {
             return Ok(true);
         }
-        self.exists(Box::new(move |path, z| {
+        // Both `z` and `gamma` end the state, and have the channel state as their last label.
+        let first = self.context.certificate.shape.belief_blocks().pop().map_or(0, |block| block.start);
+        let is_sure: Test = Box::new(move |path, z| {
             let mut others = Linear::default();
-            z.iter()
-                .enumerate()
-                .filter(|(pair, _)| pair % states != channel_state)
-                .try_for_each(|(_, weight)| others.add(weight))?;
+            let mut weights = z[first..].iter().enumerate().filter(|(index, _)| index % states != channel_state);
+            weights.try_for_each(|(_, weight)| others.add(weight))?;
             Ok(!path.is_positive(&others, true)? && self.in_domain(path, z)?)
-        }))
+        });
+        self.states.exists(&is_sure)
     }
 }

@@ -1,12 +1,14 @@
 //! The checks of `dp window` and `dp feedback`, state by state.
 
+mod free;
+
 use std::cell::OnceCell;
 
 use super::counterexample::{Step, Suspect, show_finite};
 use super::{Context, Fault, Finding, ProgramChecks, Quantity, ShownState};
-use crate::budget::Budget;
 use crate::dp::FiniteProgram;
 use crate::eval::{Dynamics, FiniteDynamics, Frame, Storage, Value};
+use crate::number::Case;
 use crate::number::{Real, Sum};
 use crate::prove::Path;
 use crate::stop::{Result, Stop};
@@ -36,7 +38,7 @@ struct Scan {
 
 impl<'a> FiniteChecks<'a> {
     pub fn new(context: Context<'a>, mut program: FiniteProgram<'a>) -> Result<FiniteChecks<'a>> {
-        let (certificate, path) = (context.certificate, Path::constant(context.budget));
+        let (certificate, path) = (context.certificate, Path::constant(context.case));
         if let Some(domain) = &certificate.domain {
             program.restrict(|node, state| {
                 let locals: Vec<Value> = certificate.shape.domain_labels(node, state).map(Value::Label).collect();
@@ -51,10 +53,10 @@ impl<'a> FiniteChecks<'a> {
         Ok(FiniteChecks { context, program, h: OnceCell::new(), scan: OnceCell::new() })
     }
 
-    fn policy(&self, state: usize, budget: &Budget) -> Result<Option<usize>> {
+    fn policy(&self, state: usize, case: &Case) -> Result<Option<usize>> {
         let certificate = self.context.certificate;
         let Some(table) = certificate.tables.get(&TableName::Policy) else { return Ok(None) };
-        let (path, inputs) = (Path::constant(budget), &certificate.shape.inputs);
+        let (path, inputs) = (Path::constant(case), &certificate.shape.inputs);
         let input = self.context.evaluator(&path, self.dynamics()).label_entry(table, state, inputs)?;
         if self.program.actions(state).contains(&input) {
             return Ok(Some(input));
@@ -67,15 +69,15 @@ impl<'a> FiniteChecks<'a> {
         Err(Stop::undefined(message).at(table.entry(state)?.term.span))
     }
 
-    fn steps(&self, rho: &Real, state: usize, budget: &Budget) -> Result<Vec<Step>> {
+    fn steps(&self, rho: &Real, state: usize, case: &Case) -> Result<Vec<Step>> {
         let h = self.h.get().ok_or_else(|| Stop::unknown("`h` could not be evaluated"))?;
         let step = |input| {
             let mut next_h = Sum::default();
             for (next, probability) in self.program.successors(state, input)? {
-                budget.tick()?;
+                case.tick()?;
                 next_h.add_product(&probability, &h[next])?;
             }
-            Step::new(input, rho, h[state].clone(), self.program.reward(state, input, budget)?, next_h.finish()?)
+            Step::new(input, rho, h[state].clone(), self.program.reward(state, input, case)?, next_h.finish()?)
         };
         self.program.actions(state).into_iter().map(step).collect()
     }
@@ -95,20 +97,17 @@ impl<'a> FiniteChecks<'a> {
     }
 
     fn visit(&self, scan: &mut Scan, rho: &Real, state: usize) -> Result<()> {
-        let budget = self.context.budget;
+        let case = self.context.case;
         let policy =
-            if self.context.certificate.bellman == Bellman::Equation { self.policy(state, budget)? } else { None };
+            if self.context.certificate.bellman == Bellman::Equation { self.policy(state, case)? } else { None };
         let (mut attained, mut open) = (false, None);
-        for step in self.steps(rho, state, budget)? {
+        for step in self.steps(rho, state, case)? {
             let is_candidate = policy.is_none_or(|input| input == step.input);
-            match step.sign(budget) {
-                Ok(sign) if sign.is_lt() => scan.record(state, step, budget),
+            match step.sign(case) {
+                Ok(sign) if sign.is_lt() => scan.record(state, step, case),
                 Ok(sign) => attained |= is_candidate && sign.is_eq(),
                 Err(stop @ Stop::Unknown(_)) => {
-                    let stop = stop.within(&format!(
-                        "the residual at `{}`",
-                        self.context.certificate.table(TableName::H)?.entry_name(state)
-                    ));
+                    let stop = self.in_residual(stop, state)?;
                     open = open.or(is_candidate.then(|| stop.clone()));
                     scan.bound_open.get_or_insert(stop);
                 }
@@ -123,15 +122,20 @@ impl<'a> FiniteChecks<'a> {
         Ok(())
     }
 
+    fn in_residual(&self, stop: Stop, state: usize) -> Result<Stop> {
+        let table = self.context.certificate.table(TableName::H)?;
+        Ok(stop.within(&format!("the residual at `{}`", table.entry_name(state))).at(table.entry(state)?.term.span))
+    }
+
     fn shown_next(&self, state: usize, input: usize) -> Result<Vec<(String, ShownState)>> {
         let shown = |(next, probability): (usize, Real)| (probability.to_string(), show_finite(self.context, next));
         Ok(self.program.successors(state, input)?.into_iter().map(shown).collect())
     }
 
     /// Builds the report of a fault at a state, with a little time of its own.
-    fn explain(&self, state: usize, build: impl FnOnce(&Suspect, &Budget) -> Result<Fault>) -> Finding {
-        let budget = self.context.budget.with_grace();
-        let mut fault = build(&Suspect::finite(Context { budget: &budget, ..self.context }, state), &budget)?;
+    fn explain(&self, state: usize, build: impl FnOnce(&Suspect, &Case) -> Result<Fault>) -> Finding {
+        let case = self.context.case.with_grace();
+        let mut fault = build(&Suspect::finite(Context { case: &case, ..self.context }, state)?, &case)?;
         if let Some(input) = fault.input {
             fault.counterexample.next = self.shown_next(state, input)?;
         }
@@ -146,12 +150,12 @@ impl<'a> FiniteChecks<'a> {
 }
 
 impl Scan {
-    fn record(&mut self, state: usize, step: Step, budget: &Budget) {
+    fn record(&mut self, state: usize, step: Step, case: &Case) {
         if let Some((_, worst)) = &self.worst
-            && !step.is_below(worst, budget)
+            && !step.is_below(worst, case)
         {
             if let (Some(new), Some(old)) = (&step.residual, &worst.residual) {
-                self.worst_is_least &= new.compare(old, budget).is_ok();
+                self.worst_is_least &= new.compare(old, case).is_ok();
             }
             return;
         }
@@ -165,11 +169,11 @@ impl ProgramChecks for FiniteChecks<'_> {
     }
 
     fn defined(&self) -> Finding {
-        let (table, path) = (self.context.certificate.table(TableName::H)?, Path::constant(self.context.budget));
+        let (table, path) = (self.context.certificate.table(TableName::H)?, Path::constant(self.context.case));
         let (mut h, mut storage) = (vec![Real::default(); self.program.size()], Storage::default());
         for state in self.program.states() {
             let value = self.context.evaluator(&path, Dynamics::None).entry(table, state);
-            h[state] = match value.and_then(|value| self.policy(state, self.context.budget).map(|_| value)) {
+            h[state] = match value.and_then(|value| self.policy(state, self.context.case).map(|_| value)) {
                 Err(Stop::Undefined(why)) => return self.explain(state, |suspect, _| suspect.undefined(*why, None)),
                 other => other?,
             };
@@ -185,7 +189,7 @@ impl ProgramChecks for FiniteChecks<'_> {
         let Some(domain) = &self.context.certificate.domain else { return Ok(None) };
         for state in self.program.states() {
             for input in self.program.actions(state) {
-                self.context.budget.tick()?;
+                self.context.case.tick()?;
                 if self.program.successors(state, input)?.keys().any(|&next| !self.program.contains(next)) {
                     return self.explain(state, |suspect, _| suspect.leaves_domain(input));
                 }
@@ -195,30 +199,36 @@ impl ProgramChecks for FiniteChecks<'_> {
     }
 
     fn bound(&self) -> Finding {
+        if self.context.free {
+            return self.bound_everywhere().map(|()| None);
+        }
         let scan = self.scan();
         let Some((state, step)) = &scan.worst else { return scan.bound_open.clone().map_or(Ok(None), Err) };
-        self.explain(*state, |suspect, budget| {
+        self.explain(*state, |suspect, case| {
             let mut fault = self.at_entry(suspect.violates_bound(step)?, TableName::H, *state)?;
             if let Some(residual) = step.residual.as_ref().filter(|_| scan.worst_is_least && scan.bound_open.is_none())
             {
-                fault.least_rho = Quantity::new(&Context { budget, ..self.context }.rho()?.sub(residual)?, budget).ok();
+                fault.least_rho = Quantity::new(&Context { case, ..self.context }.rho()?.sub(residual)?, case).ok();
             }
             Ok(fault)
         })
     }
 
-    fn attained(&self, _: bool) -> Finding {
+    fn attained(&self, bound_holds: bool) -> Finding {
+        if self.context.free {
+            return self.attained_everywhere(bound_holds).map(|()| None);
+        }
         let scan = self.scan();
         let Some(state) = scan.unattained else { return scan.attained_open.clone().map_or(Ok(None), Err) };
-        self.explain(state, |suspect, budget| {
-            let (rho, policy) = (Context { budget, ..self.context }.rho()?, self.policy(state, budget)?);
-            let fault = suspect.is_not_attained(&self.steps(&rho, state, budget)?, policy)?;
+        self.explain(state, |suspect, case| {
+            let (rho, policy) = (Context { case, ..self.context }.rho()?, self.policy(state, case)?);
+            let fault = suspect.is_not_attained(&self.steps(&rho, state, case)?, policy)?;
             self.at_entry(fault, if policy.is_some() { TableName::Policy } else { TableName::H }, state)
         })
     }
 
     fn starts_from(&self, channel_state: usize) -> Result<bool> {
-        self.context.budget.tick()?;
+        self.context.case.tick()?;
         Ok(self.context.certificate.domain.is_none()
             || self.program.states().any(|state| self.program.channel_state(state) == channel_state))
     }

@@ -1,0 +1,60 @@
+//! The case at hand: which values the variables may take, and how much time is left.
+
+use std::ops::Deref;
+use std::rc::Rc;
+
+use super::{Real, Signs};
+use crate::budget::Budget;
+use crate::stop::Result;
+
+/// Answers for a number that holds variables. Each answer is true at every point of the case.
+pub trait Oracle {
+    /// Whether the sign is one of `signs`. Where that varies, an oracle may narrow the case to a
+    /// part on which it does not, and must then see to the other parts itself.
+    fn has_sign(&self, value: &Real, signs: Signs, case: &Case) -> Result<bool>;
+    /// The signs that quick rules leave possible. It never narrows the case.
+    fn evident_signs(&self, value: &Real, case: &Case) -> Result<Signs>;
+}
+
+/// A case only ever narrows, so whatever was computed in it stays true.
+#[derive(Clone)]
+pub struct Case {
+    budget: Rc<Budget>,
+    oracle: Option<Rc<dyn Oracle>>,
+}
+
+impl Deref for Case {
+    type Target = Budget;
+    fn deref(&self) -> &Budget {
+        &self.budget
+    }
+}
+
+impl Case {
+    /// For numbers without variables.
+    pub fn new(budget: Budget) -> Case {
+        Case { budget: Rc::new(budget), oracle: None }
+    }
+
+    #[cfg(test)]
+    pub fn unlimited() -> Case {
+        Case::new(Budget::unlimited())
+    }
+
+    /// Another case that spends the same budget.
+    pub fn with_oracle(&self, oracle: Rc<dyn Oracle>) -> Case {
+        Case { budget: Rc::clone(&self.budget), oracle: Some(oracle) }
+    }
+
+    pub fn with_steps(&self, steps: usize) -> Case {
+        Case { budget: Rc::new(self.budget.with_steps(steps)), oracle: self.oracle.clone() }
+    }
+
+    pub fn with_grace(&self) -> Case {
+        Case { budget: Rc::new(self.budget.with_grace()), oracle: self.oracle.clone() }
+    }
+
+    pub(super) fn oracle(&self) -> Option<&dyn Oracle> {
+        self.oracle.as_deref()
+    }
+}
