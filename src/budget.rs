@@ -32,13 +32,17 @@ impl Budget {
         Budget { deadline, steps: Cell::new(usize::MAX) }
     }
 
+    pub fn is_out_of_time(&self) -> bool {
+        self.deadline.is_some_and(|end| Instant::now() >= end)
+    }
+
     pub fn tick(&self) -> Result<()> {
         self.spend(1)
     }
 
     pub fn spend(&self, steps: usize) -> Result<()> {
         self.steps.set(self.steps.get().saturating_sub(steps));
-        if self.steps.get() == 0 || self.deadline.is_some_and(|end| Instant::now() >= end) {
+        if self.steps.get() == 0 || self.is_out_of_time() {
             return Err(Stop::OutOfBudget);
         }
         Ok(())

@@ -1,5 +1,6 @@
 //! A number as an expression of the certificate language, which reads back as the same number.
 
+use std::cmp::Ordering;
 use std::fmt;
 
 use rug::ops::Pow;
@@ -40,10 +41,19 @@ pub fn signed_sum(terms: impl IntoIterator<Item = String>) -> String {
 
 /// The condition that `value` has one of `signs`. A sum of logarithms is written as one between products.
 pub fn inequality(value: &Real, signs: Signs, case: &Case) -> Result<String> {
-    let parts = value.parts();
+    let (parts, original) = (value.parts(), signs);
     let Some(Exponentiated { powers, factor }) = parts.as_polynomial().map_or(Ok(None), |x| x.exponentiated(case))?
     else {
-        return Ok(format!("{value} {} 0", signs.relation()));
+        let signs = signs.times(value.denominator().evident_signs(case)? & Signs::NONZERO);
+        let (content, top) = parts.numerator.primitive();
+        let side = |sign: Ordering| {
+            let terms = top.terms().rev().filter(|(_, coefficient)| coefficient.cmp0() == sign);
+            signed_sum(terms.map(|(factors, coefficient)| term(factors, &coefficient.as_abs())))
+        };
+        return Ok(match signs.times(content.cmp0().into()) {
+            Signs::ANY | Signs::NONZERO if original != Signs::NONZERO => format!("{value} {} 0", original.relation()),
+            signs => format!("{} {} {}", side(Ordering::Greater), signs.relation(), side(Ordering::Less)),
+        });
     };
     let (above, below) = match factor.as_rational() {
         Some(ratio) => (ratio.numer().to_string(), ratio.denom().to_string()),
@@ -64,12 +74,13 @@ pub fn inequality(value: &Real, signs: Signs, case: &Case) -> Result<String> {
     Ok(format!("{} {} {}", side(above, 1), signs.relation(), side(below, -1)))
 }
 
+fn term(factors: &Monomial, coefficient: &Rational) -> String {
+    if factors.atoms().is_empty() { rational(coefficient) } else { multiple(coefficient, &monomial(factors)) }
+}
+
 /// The shortest of a few spellings.
 fn polynomial(value: &Polynomial) -> String {
-    let expanded = signed_sum(value.terms().rev().map(|(factors, coefficient)| match factors.atoms() {
-        [] => rational(coefficient),
-        _ => multiple(coefficient, &monomial(factors)),
-    }));
+    let expanded = signed_sum(value.terms().rev().map(|(factors, coefficient)| term(factors, coefficient)));
     // The first keeps the constant small, which is worth a few characters.
     let spellings = [(joined(value, true), 0), (joined(value, false), 2), (Some(expanded), 2)];
     let costs = spellings.into_iter().filter_map(|(text, penalty)| text.map(|text| (text.len() + penalty, text)));
@@ -140,6 +151,9 @@ fn atom(kind: &Kind) -> String {
         Kind::Log(x) => format!("log2({})", polynomial(x)),
         Kind::Power(x) => match x.as_polynomial().and_then(radicand) {
             Some(n) => format!("sqrt({n})"),
+            None if Real::ln2().is_ok_and(|ln2| ln2 == x.denominator.clone().into()) => {
+                format!("exp({})", polynomial(&x.numerator))
+            }
             None => format!("2^({})", x.to_real()),
         },
     }

@@ -114,10 +114,22 @@ impl Extended {
         if self.lower > 0 {
             result.lower = rounded(self.precision(), self.lower.log2_ref(), Round::Down);
         }
-        if self.upper > 0 {
+        if let Some(rise) = self.tiny_rise().filter(|_| self.lower != 1 && self.upper != 1) {
+            result.upper = result.lower.clone();
+            result.upper.next_up();
+            result.upper = rounded(self.precision(), &result.upper + &rise, Round::Up);
+        } else if self.upper > 0 {
             result.upper = rounded(self.precision(), self.upper.log2_ref(), Round::Up);
         }
         result
+    }
+
+    /// For a positive interval that is nearly a point: `2 (upper - lower) / lower`, which is more than
+    /// `log2` rises across it. That spares one of two logarithms, the slowest operation here.
+    fn tiny_rise(&self) -> Option<Float> {
+        let width = rounded(self.precision(), &self.upper - &self.lower, Round::Up);
+        let rise = (self.lower > 0).then(|| rounded(self.precision(), &width / &self.lower, Round::Up) << 1u32)?;
+        (rise.is_zero() || rise.get_exp()? < 16 - self.precision() as i32).then_some(rise)
     }
 
     /// Defined everywhere, and rising.
@@ -132,6 +144,9 @@ impl Extended {
         let precision = self.precision();
         if self.upper.is_infinite() {
             return Extended { lower: Extended::rational(&(-531, 1000).into(), precision).lower, ..self.clone() };
+        }
+        if self.tiny_rise().is_some() {
+            return self.mul(&self.log2());
         }
         let at = |end: &Float| {
             let point = Extended { lower: end.clone(), upper: end.clone() };

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use rug::{Integer, Rational};
 
-use super::{Atom, Case, Kind, Polynomial, Real, Signs, Sum};
+use super::{Atom, Case, Kind, Monomial, Polynomial, Real, Signs, Sum};
 use crate::stop::{Result, Stop};
 
 /// A sum of more powers than this is left as it is written.
@@ -138,7 +138,7 @@ fn plain(positive: Polynomial, _: &Case) -> Result<Real> {
 }
 
 /// `1 + 2^x` and `1 + 2^-x` differ by a factor `2^x`. So that both lead to one atom, a sum is divided
-/// by each of its powers in turn, and the shortest result is taken.
+/// by each of its powers in turn, and one result is taken: if it can be, one whose powers are at most 1.
 fn balanced(positive: Polynomial, case: &Case) -> Result<Real> {
     let groups = positive.grouped(Atom::is_power);
     if !positive.atoms().any(Atom::is_power) || positive.terms().len() == 1 || groups.len() > BALANCED_POWERS {
@@ -150,7 +150,14 @@ fn balanced(positive: Polynomial, case: &Case) -> Result<Real> {
         let scaled = Real::from(positive.clone()).mul(&exponent.neg().exp2(case)?)?.with_powers_joined(case)?;
         let factors = scaled.parts().numerator.factors(case)?.powers.into_iter().map(|(factor, _)| factor);
         let core: Vec<Polynomial> = factors.filter(|factor| factor.atoms().any(Atom::is_power)).collect();
-        candidates.push(((core.iter().map(Polynomial::words).sum::<usize>(), core), exponent, scaled));
+        let mut large = 0;
+        for exponent in
+            core.iter().flat_map(Polynomial::atoms).map(|atom| Monomial::new(vec![atom.clone()]).exponent_of_powers())
+        {
+            let exponent = exponent?;
+            large |= u8::from(!exponent.is_fixed() && exponent.evident_signs(case)?.meets(Signs::POSITIVE));
+        }
+        candidates.push(((large, core.iter().map(Polynomial::words).sum::<usize>(), core), exponent, scaled));
     }
     let Some((_, exponent, scaled)) = candidates.into_iter().min_by(|a, b| a.0.cmp(&b.0)) else {
         return plain(positive, case);

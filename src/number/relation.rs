@@ -56,18 +56,25 @@ fn optional<T>(result: Result<Option<T>>) -> Result<Option<T>> {
 }
 
 impl Polynomial {
-    /// For a constant plus rational multiples of logarithms with variables in them.
+    /// For a constant plus rational multiples of logarithms with variables in them: all `log2`, or all `ln`.
     pub fn exponentiated(&self, case: &Case) -> Result<Option<Exponentiated>> {
-        let (mut logarithms, mut constant) = (Vec::new(), Polynomial::default());
+        let (mut logarithms, mut constant, mut natural) = (Vec::new(), Polynomial::default(), None);
         for (monomial, coefficient) in self.terms() {
             match monomial.atoms() {
                 atoms if atoms.iter().all(Atom::is_fixed) => constant.add_term(monomial, coefficient.clone())?,
-                [atom] if let Kind::Log(base) = atom.kind() => logarithms.push((base, coefficient)),
+                [ln2 @ .., atom]
+                    if let Kind::Log(base) = atom.kind()
+                        && ln2.iter().all(|other| *other.kind() == Kind::Ln2)
+                        && *natural.get_or_insert(ln2) == ln2 =>
+                {
+                    logarithms.push((base, coefficient));
+                }
                 _ => return Ok(None),
             }
         }
         let unit = common_unit(logarithms.iter().map(|(_, coefficient)| *coefficient));
         let Some(powers) = whole_powers(&logarithms, &unit) else { return Ok(None) };
+        let unit = Polynomial::term(Monomial::new(natural.unwrap_or_default().to_vec()), unit);
         let factor = Real::from(constant).over_nonzero(&unit.into())?.exp2(case);
         optional(factor.map(|factor| Some(Exponentiated { powers, factor })))
     }

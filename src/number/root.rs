@@ -1,6 +1,7 @@
 //! A number given as the one zero of a function in an interval.
 
 use std::cmp::Ordering;
+use std::collections::BTreeSet;
 use std::hash::{Hash, Hasher};
 use std::sync::Mutex;
 
@@ -82,6 +83,27 @@ impl Real {
             });
         }
         Err(Stop::unknown("the root lies too near an end of its interval to be enclosed"))
+    }
+
+    /// Whether it is proved to be 0 by solving it for a root: the solution lies in that root's bracket,
+    /// and meets its equation.
+    pub(super) fn is_zero_by_a_root(&self, case: &Case) -> Result<bool> {
+        let numerator = &self.parts().numerator;
+        for atom in numerator.atoms().collect::<BTreeSet<_>>() {
+            let (Kind::Root(root), Some((value, _))) = (atom.kind(), numerator.linear_root(atom, case)?) else {
+                continue;
+            };
+            let is_inside = |(lower, upper): (Rational, Rational)| root.bracket.0 <= lower && upper <= root.bracket.1;
+            if value.enclose(COARSE).and_then(|interval| interval.ends()).is_some_and(is_inside)
+                && Real::from(root.equation.clone())
+                    .with_value(&root.variable, &value, case)?
+                    .canonical(case)?
+                    .is_plain_zero()
+            {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     /// Rationals in order between this number and a greater one, and very near them.

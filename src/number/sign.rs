@@ -50,6 +50,9 @@ impl Real {
         if let Some(value) = value.as_rational() {
             return Ok(value.cmp0());
         }
+        if value.separated_sign(2, case)?.is_none() && value.is_zero_by_a_root(case)? {
+            return Ok(Ordering::Equal);
+        }
         value.separated_sign(usize::MAX, case)?.ok_or_else(|| {
             let number = abridge(&value.to_string(), 200);
             Stop::unknown(format!("no rule shows that {number} is 0, and {PRECISION} bits do not separate it from 0"))

@@ -8,8 +8,10 @@ use rug::Rational;
 
 use super::bounds::{Bounds, Side};
 use super::combine::{Row, contradict};
+use super::decide::Status;
 use super::function::{Enclosure, Function};
 use super::monotone::Monotone;
+use super::valley::Valley;
 use super::{Region, Sample, attempt};
 use crate::number::{Atom, Case, Extended, Signs, simplest_between};
 use crate::stop::Result;
@@ -18,12 +20,6 @@ use crate::stop::Result;
 const FINEST: u32 = 400;
 /// After a box has become that small, or the function looks like 0, this many more are tried.
 const PATIENCE: usize = 300;
-
-pub enum Outcome {
-    Empty,
-    Point(Sample),
-    Open,
-}
 
 struct Node {
     bounds: Bounds,
@@ -88,15 +84,17 @@ impl<'a> Bisection<'a> {
     pub fn by_valley(&self) -> Result<bool> {
         for (function, signs) in self.conditions.iter().take(2).filter(|(_, signs)| *signs != Signs::ZERO) {
             let monotone = Monotone::new(&self.region.workshop, function, self.case);
-            if attempt(monotone.by_valley(function, !*signs, &self.region.bounds))? == Some(true) {
+            let (bounds, facts) = (&self.region.bounds, &self.region.facts);
+            let valley = Valley { monotone, bounds, case: &monotone.on(bounds), facts };
+            if attempt(valley.proves(function, !*signs))? == Some(true) {
                 return Ok(true);
             }
         }
         Ok(false)
     }
 
-    /// Goes on until `boxes` boxes have been visited in all.
-    pub fn run(&mut self, boxes: usize) -> Result<Outcome> {
+    /// Goes on until `boxes` boxes have been visited in all. `None` if that does not settle it.
+    pub fn run(&mut self, boxes: usize) -> Result<Option<Status>> {
         while self.visited < boxes && self.stuck.as_ref().is_none_or(|(_, since)| self.visited < since + PATIENCE) {
             let by_age = self.nodes.keys().next().copied().filter(|_| self.visited.is_multiple_of(2));
             let id = by_age.or(self.by_promise.first().map(|(_, id)| *id));
@@ -104,10 +102,10 @@ impl<'a> Bisection<'a> {
             self.by_promise.remove(&(promise, id));
             self.visited += 1;
             if let Some(point) = self.visit(node)? {
-                return Ok(Outcome::Point(point));
+                return Ok(Some(Status::Point(Rc::new(point))));
             }
         }
-        Ok(if self.nodes.is_empty() && self.stuck.is_none() { Outcome::Empty } else { Outcome::Open })
+        Ok((self.nodes.is_empty() && self.stuck.is_none()).then_some(Status::Empty))
     }
 
     fn visit(&mut self, Node { bounds, active, depth }: Node) -> Result<Option<Sample>> {

@@ -73,5 +73,5 @@ impl fmt::Display for Side {
 /// Enough bits to tell apart values that differ by the square of a side's width.
 pub fn precision<'a>(sides: impl Iterator<Item = &'a Side>) -> u32 {
     let longest = sides.flat_map(|side| &side.ends).map(bits).max().unwrap_or(0);
-    (4 * longest + 72).next_multiple_of(64).min(PRECISION)
+    (4 * longest + 44).next_multiple_of(64).min(PRECISION)
 }

@@ -94,12 +94,9 @@ fn sides(region: &Region, case: &Case) -> Result<Nonnegative> {
     Ok(rows)
 }
 
-pub fn refutes(region: &Region, case: &Case) -> Result<bool> {
-    if region.facts.len() < 2 {
-        return Ok(false);
-    }
-    let (plain, basis) = (as_written(region, case)?, positive_logarithms(region, case)?);
-    let mut logarithmic = Nonnegative::new();
+/// The facts in logarithms, where they have such a form; and as they are written, if that differs.
+fn spellings(region: &Region, case: &Case) -> Result<Vec<Nonnegative>> {
+    let (basis, mut logarithmic) = (positive_logarithms(region, case)?, Nonnegative::new());
     for fact in &region.facts {
         let mut forms = logarithmic_forms(region, &fact.function, &basis, case)?;
         forms.extend(fact.twin.clone());
@@ -110,13 +107,23 @@ pub fn refutes(region: &Region, case: &Case) -> Result<bool> {
             logarithmic.extend(rows_of(&form, fact.signs, case)?);
         }
     }
-    Ok((logarithmic != plain && are_contradictory(region, logarithmic, case)?)
-        || are_contradictory(region, plain, case)?)
+    let mut spellings = vec![logarithmic, as_written(region, case)?];
+    spellings.dedup();
+    Ok(spellings)
+}
+
+pub fn refutes(region: &Region, case: &Case) -> Result<bool> {
+    let spellings = if region.facts.len() < 2 { Vec::new() } else { spellings(region, case)? };
+    spellings.into_iter().try_fold(false, |done, rows| Ok(done || are_contradictory(region, rows, case)?))
 }
 
 /// Handelman's rule, to the second degree: a product of two facts is a fact.
 pub fn refutes_with_products(region: &Region, case: &Case) -> Result<bool> {
-    let mut rows = as_written(region, case)?;
+    spellings(region, case)?.into_iter().try_fold(false, |done, rows| Ok(done || with_products(region, rows, case)?))
+}
+
+/// Only those products are taken that bring no higher degree, and no new product of logarithms.
+fn with_products(region: &Region, mut rows: Nonnegative, case: &Case) -> Result<bool> {
     let factors: Vec<_> = rows.iter().cloned().chain(sides(region, case)?).collect();
     let curved =
         |monomial: &Monomial| Monomial::new(monomial.atoms().iter().filter(|atom| atom.is_curved()).cloned().collect());

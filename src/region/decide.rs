@@ -2,11 +2,12 @@
 
 use std::rc::Rc;
 
-use super::bisect::{Bisection, Outcome};
+use super::bisect::Bisection;
 use super::bounds::Bounds;
+use super::facts::Fact;
 use super::guess::Guesser;
 use super::{Region, Sample, attempt, combine, unsettled};
-use crate::number::{Case, Real, inequality};
+use crate::number::{Case, Real, Signs, inequality};
 use crate::stop::{Result, Stop};
 use crate::text::abridge;
 
@@ -67,25 +68,53 @@ impl Region {
             return found(point);
         }
         let mut bisection = Bisection::new(self, case);
-        for boxes in [1, FIRST_BOXES, self.workshop.boxes] {
-            match bisection.run(boxes)? {
-                Outcome::Empty => return Ok(Status::Empty),
-                Outcome::Point(point) => return found(point),
-                Outcome::Open => {}
-            }
-            let proved = match boxes {
-                1 => attempt(combine::refutes(self, case))? == Some(true) || bisection.by_valley()?,
-                FIRST_BOXES if let Some(point) = guesser.anywhere()? => return found(point),
-                FIRST_BOXES => attempt(combine::refutes_with_products(self, case))? == Some(true),
-                _ => false,
-            };
-            if proved {
-                return Ok(Status::Empty);
+        match self.by_stages(&guesser, &mut bisection, case) {
+            Ok(Some(status)) => return Ok(status),
+            Ok(None) => {}
+            Err(stop) => {
+                if matches!(stop, Stop::OutOfBudget) && case.is_out_of_time() {
+                    let open = self.left_open(&bisection.open_box(), true, &case.with_grace());
+                    self.workshop.interrupted.replace_with(|first| first.take().or(open.ok()));
+                }
+                return Err(stop);
             }
         }
         let more_may_help = !bisection.is_stuck();
         self.workshop.ran_out.set(self.workshop.ran_out.get() || more_may_help);
         Ok(Status::Open(self.left_open(&bisection.open_box(), more_may_help, case)?))
+    }
+
+    fn by_stages(self: &Rc<Self>, guesser: &Guesser, bisection: &mut Bisection, case: &Case) -> Result<Option<Status>> {
+        let empty = |proof: Result<bool>| Ok((attempt(proof)? == Some(true)).then_some(Status::Empty));
+        let point = |point: Result<Option<Sample>>| Ok(point?.map(|point| Status::Point(Rc::new(point))));
+        let stages: [&dyn Fn(&mut Bisection) -> Result<Option<Status>>; 9] = [
+            &|bisection| bisection.run(1),
+            &|_| empty(combine::refutes(self, case)),
+            &|_| point(guesser.anywhere()),
+            &|bisection| empty(bisection.by_valley()),
+            &|bisection| bisection.run(FIRST_BOXES),
+            &|_| empty(combine::refutes_with_products(self, case)),
+            &|bisection| bisection.run(self.workshop.boxes),
+            &|_| point(guesser.near_ends()),
+            &|_| point(self.on_an_edge(case)),
+        ];
+        stages.iter().find_map(|stage| stage(bisection).transpose()).transpose()
+    }
+
+    /// A point where one of the last facts holds with equality. It may be irrational.
+    fn on_an_edge(self: &Rc<Self>, case: &Case) -> Result<Option<Sample>> {
+        let is_weak = |fact: &&Fact| fact.signs != Signs::ZERO && fact.signs.meets(Signs::ZERO);
+        for Fact { function, .. } in self.facts.iter().rev().take(2).filter(is_weak) {
+            for zero in function.polynomial.quadratic_factors(case)?.unwrap_or_else(|| vec![function.real()]) {
+                let edge = attempt(self.with(&zero, Signs::ZERO, case))?.flatten();
+                if let Some(edge) = edge.filter(|edge| edge.bounds.len() < self.bounds.len())
+                    && let Some(point) = edge.samples(1, case)?.pop()
+                {
+                    return Ok(Some(point));
+                }
+            }
+        }
+        Ok(None)
     }
 
     /// The last fact is what the question would have to rule out.

@@ -106,17 +106,23 @@ pub struct Workshop {
     /// How many boxes one question may take.
     pub(super) boxes: usize,
     pub(super) ran_out: Cell<bool>,
+    pub(super) interrupted: RefCell<Option<Stop>>,
 }
 
 impl Workshop {
     pub fn new(boxes: usize) -> Rc<Workshop> {
         let (functions, restrictions, logarithmic_forms, ran_out) = Default::default();
-        Rc::new(Workshop { functions, restrictions, logarithmic_forms, boxes, ran_out })
+        Rc::new(Workshop { functions, restrictions, logarithmic_forms, boxes, ran_out, interrupted: RefCell::default() })
     }
 
     /// Whether more boxes might settle a question that is still open.
     pub fn ran_out(&self) -> bool {
         self.ran_out.get()
+    }
+
+    /// What was being searched when the time ran out.
+    pub fn interrupted(&self) -> Option<Stop> {
+        self.interrupted.borrow().clone()
     }
 
     /// The polynomial is a multiple of the function, by a number with the sign given.

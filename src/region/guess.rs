@@ -13,7 +13,8 @@ use crate::number::{Case, Extended, Signs};
 use crate::stop::Result;
 
 const GRID_POINTS: usize = 600;
-const SCATTERED_POINTS: usize = 6000;
+/// With few variables, fewer are used.
+const SCATTERED_POINTS: usize = 4000;
 /// Walks start from the best of the scattered points.
 const WALKS: usize = 12;
 const WALK_STEPS: usize = 80;
@@ -151,14 +152,15 @@ impl<'a> Guesser<'a> {
         Ok(found)
     }
 
-    /// Tries scattered points, walks from the best of them, and looks very near each end.
+    /// Tries scattered points, and walks from the best of them.
     pub fn anywhere(&self) -> Result<Option<Sample>> {
         // Steps by the square roots of primes spread points evenly, and need no seed.
         let primes = std::iter::successors(Some(Integer::from(2)), |prime| Some(prime.clone().next_prime()));
         let strides: Vec<f64> =
             primes.map_while(|prime| prime.to_u32()).take(self.free.len()).map(|p| f64::from(p).sqrt()).collect();
         let mut starts = Vec::new();
-        for index in 1..=SCATTERED_POINTS / (1 + 20 * self.equations.len()) {
+        let count = SCATTERED_POINTS.min(64 << (2 * self.free.len().min(8))) / (1 + 20 * self.equations.len());
+        for index in 1..=count.max(WALKS) {
             self.case.tick()?;
             let shares: Vec<f64> = strides.iter().map(|stride| (stride * index as f64).fract()).collect();
             starts.push((self.violations(&shares).count(), shares));
@@ -170,7 +172,7 @@ impl<'a> Guesser<'a> {
                 return Ok(Some(point));
             }
         }
-        self.near_ends()
+        Ok(None)
     }
 
     /// Steps a little past the tangent plane of a violated fact, again and again.
@@ -197,7 +199,7 @@ impl<'a> Guesser<'a> {
     }
 
     /// Moves one variable to within 1e-2, 1e-4, 1e-8, ... of an end, which machine numbers cannot do.
-    fn near_ends(&self) -> Result<Option<Sample>> {
+    pub fn near_ends(&self) -> Result<Option<Sample>> {
         let middle = self.region.choice(self.region.known_point());
         let doublings = if self.equations.is_empty() { 11 } else { 4 };
         for gap in (1..=doublings).map(|doubling| Rational::from((1, 10)).pow(1u32 << doubling)) {

@@ -4,7 +4,7 @@
 //! A [`Region`] is a box with sign conditions. A computation runs in a [`Branch`], which answers each
 //! question about a sign for the whole of its region, or else splits the region and sets the other
 //! parts aside for later runs. A part is dropped only if it is proved empty, by `evident`, `combine`,
-//! `monotone` or `bisect`. `guess` and `binomial` only propose.
+//! `monotone`, `valley` or `bisect`. `guess` and `binomial` only propose.
 
 mod binomial;
 mod bisect;
@@ -20,6 +20,7 @@ mod guess;
 mod monotone;
 mod sample;
 mod tape;
+mod valley;
 mod zeros;
 
 pub use branch::{Branch, Parts};

@@ -9,16 +9,16 @@ use std::rc::Rc;
 
 use super::bounds::{Bounds, Side};
 use super::function::{Enclosure, Function};
-use super::{Range, Region, Workshop, attempt};
+use super::{Region, Workshop, attempt};
 use crate::number::{Approach, Atom, Case, Kind, Limit, Polynomial, Real, Signs};
 use crate::stop::Result;
 
-/// How many derivatives are taken, for a function of one variable and of several.
-const ORDERS: [usize; 2] = [6, 2];
+/// How many derivatives are taken, for a function of one variable, of two, and of more.
+const ORDERS: [usize; 3] = [6, 2, 1];
 
 #[derive(Clone, Copy)]
 pub struct Monotone<'a> {
-    workshop: &'a Rc<Workshop>,
+    pub workshop: &'a Rc<Workshop>,
     case: &'a Case,
     orders: usize,
 }
@@ -30,10 +30,10 @@ fn worst_end(slope: Signs, goal: Signs) -> usize {
 
 impl<'a> Monotone<'a> {
     pub fn new(workshop: &'a Rc<Workshop>, function: &Function, case: &'a Case) -> Monotone<'a> {
-        Monotone { workshop, case, orders: ORDERS[usize::from(function.variables.len() > 1)] }
+        Monotone { workshop, case, orders: ORDERS[function.variables.len().clamp(1, ORDERS.len()) - 1] }
     }
 
-    fn on(&self, bounds: &Bounds) -> Case {
+    pub fn on(&self, bounds: &Bounds) -> Case {
         Rc::new(Region::boxed(self.workshop, bounds.clone())).case(self.case)
     }
 
@@ -88,7 +88,7 @@ impl<'a> Monotone<'a> {
         Ok(Signs::ANY)
     }
 
-    fn real(&self, value: &Real, goal: Signs, bounds: &Bounds) -> Result<bool> {
+    pub fn real(&self, value: &Real, goal: Signs, bounds: &Bounds) -> Result<bool> {
         let parts = value.parts();
         let denominator = self.one_sided(&parts.denominator, Signs::ZERO, bounds)? & Signs::NONZERO;
         Ok(denominator.is_definite() && self.polynomial(&parts.numerator, goal.times(denominator), bounds)?)
@@ -154,7 +154,7 @@ impl<'a> Monotone<'a> {
     }
 
     /// Whether every atom is defined on the whole box, its open ends left out.
-    fn is_defined(&self, function: &Function, bounds: &Bounds) -> Result<bool> {
+    pub fn is_defined(&self, function: &Function, bounds: &Bounds) -> Result<bool> {
         for atom in function.polynomial.all_atoms().into_iter().filter(|atom| atom.is_curved()) {
             let defined = match atom.kind() {
                 Kind::Log(x) => self.polynomial(x, Signs::POSITIVE, bounds)?,
@@ -166,36 +166,5 @@ impl<'a> Monotone<'a> {
             }
         }
         Ok(true)
-    }
-
-    /// For a tie along a curve. If the derivative in x is `(x - g)` times something of the goal's sign,
-    /// the function is nearest to missing the goal at `x = g`. This completes squares too.
-    pub fn by_valley(&self, function: &Function, goal: Signs, bounds: &Bounds) -> Result<bool> {
-        let (case, side) = (&self.on(bounds), goal | Signs::ZERO);
-        for variable in function.variables.iter().rev() {
-            let derivative = function.derivative(variable, case)?;
-            for factor in derivative.parts().numerator.factors(case)?.powers.into_keys() {
-                let Some((floor, _)) = factor.linear_root(variable, case)? else { continue };
-                let rate = derivative.over_nonzero(&Real::from(variable.clone()).sub(&floor)?)?;
-                // A parabola is defined for every x; any other function only on the box.
-                let is_parabola = function.polynomial.as_polynomial_in(variable).is_some_and(|all| all.len() == 3);
-                let range = Range::from(&bounds[variable]);
-                let is_reached = is_parabola
-                    || (attempt(range.contains(&floor, case))? == Some(true) && self.is_defined(function, bounds)?);
-                if !is_reached || !rate.evident_signs(case)?.within(side) {
-                    continue;
-                }
-                let least = function.real().with_value(variable, &floor, case)?.canonical(case)?;
-                let sign = least.denominator().evident_signs(case)? & Signs::NONZERO;
-                let (unit, rest) = self.workshop.function(&least.parts().numerator);
-                if least.evident_signs(case)?.within(goal)
-                    || self.real(&least, goal, bounds)?
-                    || (sign.is_definite() && self.by_valley(&rest, goal.times(sign).times(unit), bounds)?)
-                {
-                    return Ok(true);
-                }
-            }
-        }
-        Ok(false)
     }
 }

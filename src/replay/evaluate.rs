@@ -154,6 +154,7 @@ impl Replay<'_> {
         match function {
             Function::Log2 => x.log2(budget),
             Function::Ln => x.log2(budget)?.times(&ln2),
+            Function::Exp if matches!(&x, Number::Rational(x) if x.is_zero()) => Ok(Number::from(1)),
             Function::Exp => Ok(Operation::Exp2(x.times(&ln2.reciprocal(budget)?)?).into()),
             Function::Sqrt => x.pow(&Number::Rational((1, 2).into()), true, budget),
             Function::Abs => Number::max(vec![x.neg()?, x], budget),

@@ -185,9 +185,11 @@ impl Page {
         check.counterexample.iter().for_each(|example| self.counterexample(example));
         if let Some(least @ Quantity::Finite { upper, .. }) = &check.least_rho {
             self.detail("least rho", &least.to_string());
+            let is_one_point = check.counterexample.as_ref().is_some_and(|example| !example.parameters.is_empty());
+            let subject = if is_one_point { "so at these values this h" } else { "so this h" };
             self.detail(
                 "",
-                &format!("so this h proves rho = {} with `bellman inequality`", abridge(&upper.compact(), 60)),
+                &format!("{subject} proves rho = {} with `bellman inequality`", abridge(&upper.compact(), 60)),
             );
         }
         self.place_and_help(DETAIL, &check.note);

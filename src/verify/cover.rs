@@ -16,6 +16,7 @@ use crate::text::abridge;
 
 /// Where a check is undecided, this many simple points are tried for a fault.
 const PROBES: usize = 4;
+const UNCONFIRMED: &str = "it seems to fail, but no point confirms it: ";
 
 pub struct Cover<'a> {
     task: &'a Task<'a>,
@@ -135,13 +136,13 @@ impl<'a> Cover<'a> {
         Ok(matches!(setting.map_err(Stop::in_proof)?, Setting::Admitted(_, None)))
     }
 
-    /// The checks that fail at a point.
+    /// The checks that do not pass at a point.
     fn failures_at(&mut self, point: &Sample) -> Result<Vec<(usize, Check)>> {
         let (branch, case) = (self.at(point), self.case.with_grace());
         match checks::examine(self.task, &branch, &branch.case(&case)) {
             Ok(Examined::Fixed(findings)) => {
                 self.inhabited |= findings.checks.iter().any(|check| check.status != Status::Undecided);
-                Ok(findings.checks.into_iter().enumerate().filter(|(_, check)| check.status == Status::Fail).collect())
+                Ok(findings.checks.into_iter().enumerate().filter(|(_, check)| check.status != Status::Pass).collect())
             }
             Err(stop @ Stop::Invalid(_)) => Err(stop),
             _ => Ok(Vec::new()),
@@ -170,7 +171,7 @@ impl<'a> Cover<'a> {
         }
         // Until a point confirms it, a fault leaves its check undecided.
         for check in findings.checks.iter_mut().filter(|check| check.status == Status::Fail) {
-            let seems = format!("it seems to fail, but no point confirms it: {}", abridge(&check.note.message, 300));
+            let seems = format!("{UNCONFIRMED}{}", abridge(&check.note.message, 300));
             check.status = Status::Undecided;
             check.note = match doubt.clone().map(reason) {
                 Some(why) => Note { message: why.message, help: why.help, ..check.note.clone() },
@@ -186,8 +187,16 @@ impl<'a> Cover<'a> {
                 continue;
             }
             for (position, check) in self.failures_at(&point)? {
-                unconfirmed.retain(|&at| at != position);
-                self.merged.iter_mut().for_each(|merged| merged.checks[position].absorb(check.clone()));
+                let Some(merged) = self.merged.as_mut().map(|merged| &mut merged.checks[position]) else { continue };
+                if check.status == Status::Fail {
+                    unconfirmed.retain(|&at| at != position);
+                    merged.absorb(check);
+                } else if check.status == Status::Undecided
+                    && tried.is_empty()
+                    && merged.note.message.starts_with(UNCONFIRMED)
+                {
+                    merged.note.message = format!("{UNCONFIRMED}{}", check.note.message);
+                }
             }
             tried.push(point);
         }

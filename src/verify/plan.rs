@@ -4,12 +4,12 @@ use std::rc::Rc;
 
 use super::checks::{Grounding, Task, obstacle};
 use super::cover::Cover;
-use super::{Check, CheckName, Findings, Status, Verdict};
+use super::{Check, CheckName, Findings, Status, Verdict, reason};
 use crate::certificate::{Certificate, Claim, Meaning};
 use crate::limits::BOXES;
 use crate::number::Case;
 use crate::region::Workshop;
-use crate::stop::Result;
+use crate::stop::{Result, Stop};
 use crate::syntax::Source;
 
 /// Effort rises by rounds, so that one hard question does not keep a plain fault from being found.
@@ -18,6 +18,11 @@ const ROUNDS: [usize; 4] = [BOXES >> 9, BOXES >> 6, BOXES >> 3, BOXES];
 pub fn run(certificate: &Certificate, source: &Source, case: &Case) -> Result<Findings> {
     let mut workshop = Workshop::new(ROUNDS[0]);
     let mut findings = round(certificate, source, &workshop, case)?;
+    if let Some(open) = workshop.interrupted().map(reason)
+        && let Some(check) = findings.checks.iter_mut().find(|check| check.note.message == reason(Stop::OutOfBudget).message)
+    {
+        (check.note.message, check.note.help) = (format!("{}: {}", check.note.message, open.message), open.help);
+    }
     for &boxes in &ROUNDS[1..] {
         if findings.verdict() != Verdict::Undecided || !workshop.ran_out() {
             break;
@@ -25,7 +30,7 @@ pub fn run(certificate: &Certificate, source: &Source, case: &Case) -> Result<Fi
         workshop = Workshop::new(boxes);
         let deeper = round(certificate, source, &workshop, case)?;
         // A round that the clock has cut short says less about what is open than the one before.
-        if deeper.verdict() == Verdict::Undecided && case.tick().is_err() {
+        if deeper.verdict() == Verdict::Undecided && case.is_out_of_time() {
             break;
         }
         findings = deeper;
