@@ -7,7 +7,7 @@ use rug::ops::Pow;
 use rug::{Float, Integer, Rational};
 
 use super::Case;
-use super::{Interval, Real, Sum};
+use super::{Atom, Extended, Interval, Monomial, Polynomial, Real, Sum};
 use crate::testing::seeded;
 
 /// The reference is MPFR at far more bits than any interval under test.
@@ -171,4 +171,63 @@ fn numbers_are_written_as_a_paper_would() {
     assert_eq!(log2((3, 2)).to_string(), "log2(3/2)");
     assert_eq!(log2(3).mul(&Rational::from((1, 4)).into()).unwrap().to_string(), "log2(3)/4");
     assert_eq!(Real::from(20).sqrt(&Case::unlimited()).unwrap().to_string(), "2*sqrt(5)");
+}
+
+/// An interval between two sixths, and a point of it.
+fn ranges() -> impl Strategy<Value = [Rational; 3]> {
+    (-12..13, prop_oneof![Just(0), 0..18], 0..=4).prop_map(|(start, width, step)| {
+        [(start, 6), (start + width, 6), (4 * start + step * width, 24)].map(Rational::from)
+    })
+}
+
+fn polynomials() -> impl Strategy<Value = Polynomial> {
+    prop::collection::vec((prop::collection::vec(0..3usize, 0..3), -4..5i32), 1..4).prop_map(|terms| {
+        terms.into_iter().fold(Polynomial::default(), |sum, (variables, coefficient)| {
+            let atoms = variables.into_iter().map(|index| Atom::variable(index, ["x", "y", "w"][index]));
+            sum.add(&Polynomial::term(Monomial::new(atoms.collect()), coefficient.into())).unwrap()
+        })
+    })
+}
+
+proptest! {
+    #![proptest_config(seeded(300))]
+
+    #[test]
+    fn extended_intervals_hold_every_value_that_is_defined(
+        [lower, upper, x] in ranges(),
+        [other_lower, other_upper, y] in ranges(),
+        operations in prop::collection::vec(0..9u8, 1..5),
+    ) {
+        for precision in (2..30).chain([64, 200]) {
+            let other = Extended::between(&other_lower, &other_upper, precision);
+            let (mut interval, mut value) = (Extended::between(&lower, &upper, precision), Float::with_val(REFERENCE, &x));
+            for operation in &operations {
+                (interval, value) = match operation {
+                    0 => (interval.add(&other), value + &y),
+                    1 => (interval.mul(&other), value * &y),
+                    2 => (other.mul(&interval.neg()), -value * &y),
+                    3 => (interval.pow(2), value.square()),
+                    4 => (interval.pow(3), value.pow(3)),
+                    5 => (interval.reciprocal(), value.recip()),
+                    6 => (interval.log2(), value.log2()),
+                    7 => (interval.exp2(), value.exp2()),
+                    _ => (interval.times_log2(), value.clone() * value.log2()),
+                };
+                // The reference cannot tell a tiny value from a rounded 0.
+                let Some(exact) = value.to_rational().filter(|_| value.get_exp().is_none_or(|size| size.abs() < 900)) else { break };
+                let [lower, upper] = interval.each_end().map(|end| end.unwrap_or(exact.clone()));
+                prop_assert!(holds((lower, upper), &value), "at {precision} bits");
+            }
+        }
+    }
+
+    #[test]
+    fn factors_multiply_back_and_a_square_is_found(a in polynomials(), b in polynomials()) {
+        prop_assume!(!a.is_fixed() && !b.is_zero());
+        let whole = a.pow(2).unwrap().mul(&b).unwrap();
+        let factors = whole.factors(&Case::unlimited()).unwrap();
+        let times = |product: Polynomial, (factor, exponent): (&Polynomial, &u32)| product.mul(&factor.pow(*exponent).unwrap()).unwrap();
+        prop_assert!(factors.powers.iter().fold(Polynomial::constant(factors.content.clone()), times) == whole);
+        prop_assert!(factors.powers.values().any(|exponent| *exponent >= 2));
+    }
 }

@@ -1,6 +1,7 @@
 //! Convex cells of the simplex, and the two checks that every answer about one must pass:
 //! a point is in the cell, or multipliers prove the cell empty.
 
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use super::piecewise::Pieces;
@@ -41,6 +42,11 @@ impl Constraint {
 
     pub fn zero(linear: Linear) -> Vec<Constraint> {
         vec![Constraint::new(linear.neg(), false), Constraint::new(linear, false)]
+    }
+
+    fn on_face(&self, kept: &[usize]) -> Constraint {
+        let pieces = |pieces: &Pieces| pieces.iter().map(|piece| Rc::new(piece.on_face(kept))).collect();
+        Constraint { linear: self.linear.on_face(kept), minima: self.minima.iter().map(pieces).collect(), ..*self }
     }
 
     /// The least piece of each minimum at the point, and a positive multiple of the left side there.
@@ -103,8 +109,26 @@ impl Cell {
         Ok(None)
     }
 
-    /// A point of the cell, or `None` if the cell is proved empty.
+    /// A point of the cell, or `None` if the cell is proved empty. Coordinates that must be 0 are
+    /// dropped first: their coefficients do not matter, and may be hard to compare.
     pub fn find_point(&self, case: &Case) -> Result<Option<Point>> {
+        let plain = self.constraints.iter().filter(|constraint| constraint.minima.is_empty());
+        let zero: BTreeSet<usize> = plain.flat_map(|constraint| constraint.linear.forced_to_zero()).collect();
+        if zero.is_empty() {
+            return self.solve(case);
+        }
+        let kept: Vec<usize> = (0..self.dimension).filter(|index| !zero.contains(index)).collect();
+        if kept.is_empty() {
+            return Ok(None);
+        }
+        let face = Cell::simplex(kept.len()).with(self.constraints.iter().map(|constraint| constraint.on_face(&kept)));
+        let Some(point) = face.solve(case)? else { return Ok(None) };
+        let mut weights = vec![Real::default(); self.dimension];
+        kept.iter().zip(point.weights()).for_each(|(&index, weight)| weights[index] = weight.clone());
+        Point::new(weights, case).map(Some)
+    }
+
+    fn solve(&self, case: &Case) -> Result<Option<Point>> {
         for arithmetic in [simplex::Arithmetic::Rounded, simplex::Arithmetic::Exact] {
             match simplex::propose(self, arithmetic, case).map_err(Stop::in_proof)? {
                 simplex::Proposal::Point(point) if self.violated(&point, case)?.is_none() => return Ok(Some(point)),

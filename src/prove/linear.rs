@@ -64,6 +64,19 @@ impl Linear {
         Ok(difference)
     }
 
+    /// Coordinates that are 0 wherever it is >= 0: all of its own, if it has only negative terms.
+    pub fn forced_to_zero(&self) -> impl Iterator<Item = usize> {
+        let is_negative = |value: &Real| value.as_rational().is_some_and(|value| *value < 0);
+        let forces = self.constant.is_plain_zero() && self.coefficients.values().all(is_negative);
+        self.coefficients.keys().copied().filter(move |_| forces)
+    }
+
+    /// Where all coordinates are 0 but `kept`, which are in order and are numbered anew.
+    pub fn on_face(&self, kept: &[usize]) -> Linear {
+        let term = |(index, value): (&usize, &Real)| Some((kept.binary_search(index).ok()?, value.clone()));
+        Linear { constant: self.constant.clone(), coefficients: self.coefficients.iter().filter_map(term).collect() }
+    }
+
     /// Its values at the vertices. On the simplex it is the dot product with this row.
     pub fn row(&self, dimension: usize) -> Result<Vec<Real>> {
         let mut row = vec![self.constant.clone(); dimension];

@@ -14,6 +14,9 @@ use crate::text::abridge;
 /// Boxes that are tried before the slower rules.
 const FIRST_BOXES: usize = 48;
 
+/// A method, which gives `None` if it does not settle the question.
+type Stage<'a> = &'a dyn Fn(&mut Bisection) -> Result<Option<Status>>;
+
 #[derive(Clone)]
 pub enum Status {
     /// Proved.
@@ -87,7 +90,7 @@ impl Region {
     fn by_stages(self: &Rc<Self>, guesser: &Guesser, bisection: &mut Bisection, case: &Case) -> Result<Option<Status>> {
         let empty = |proof: Result<bool>| Ok((attempt(proof)? == Some(true)).then_some(Status::Empty));
         let point = |point: Result<Option<Sample>>| Ok(point?.map(|point| Status::Point(Rc::new(point))));
-        let stages: [&dyn Fn(&mut Bisection) -> Result<Option<Status>>; 9] = [
+        let stages: [Stage; 9] = [
             &|bisection| bisection.run(1),
             &|_| empty(combine::refutes(self, case)),
             &|_| point(guesser.anywhere()),

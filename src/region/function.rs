@@ -12,6 +12,8 @@ use super::tape::{Jet, Tape};
 use crate::number::{Atom, Case, Extended, Polynomial, Real, Signs};
 use crate::stop::{Result, Stop};
 
+type Memo<Key, Value> = RefCell<HashMap<Key, Value>>;
+
 /// A primitive polynomial in atoms. It is defined where its atoms are.
 pub struct Function {
     pub id: usize,
@@ -19,7 +21,7 @@ pub struct Function {
     pub variables: Vec<Atom>,
     tape: OnceCell<Tape>,
     factors: OnceCell<Vec<(Polynomial, u32)>>,
-    derivatives: RefCell<HashMap<Atom, Real>>,
+    derivatives: Memo<Atom, Real>,
 }
 
 /// A function on a box, and at the box's centre.
@@ -98,11 +100,11 @@ impl Function {
 
 /// What the regions of one attempt share.
 pub struct Workshop {
-    functions: RefCell<HashMap<Polynomial, Rc<Function>>>,
+    functions: Memo<Polynomial, Rc<Function>>,
     /// By function, variable and value.
-    pub(super) restrictions: RefCell<HashMap<(usize, Atom, Rational), Option<Real>>>,
+    pub(super) restrictions: Memo<(usize, Atom, Rational), Option<Real>>,
     /// By function and basis: see `binomial`.
-    pub(super) logarithmic_forms: RefCell<HashMap<(usize, Vec<Atom>), Vec<Real>>>,
+    pub(super) logarithmic_forms: Memo<(usize, Vec<Atom>), Vec<Real>>,
     /// How many boxes one question may take.
     pub(super) boxes: usize,
     pub(super) ran_out: Cell<bool>,
@@ -112,7 +114,14 @@ pub struct Workshop {
 impl Workshop {
     pub fn new(boxes: usize) -> Rc<Workshop> {
         let (functions, restrictions, logarithmic_forms, ran_out) = Default::default();
-        Rc::new(Workshop { functions, restrictions, logarithmic_forms, boxes, ran_out, interrupted: RefCell::default() })
+        Rc::new(Workshop {
+            functions,
+            restrictions,
+            logarithmic_forms,
+            boxes,
+            ran_out,
+            interrupted: RefCell::default(),
+        })
     }
 
     /// Whether more boxes might settle a question that is still open.

@@ -184,7 +184,8 @@ impl Search<'_> {
                 (function.derivative(self.variable, inside)?, function.denominator().evident_signs(inside)?);
             for wrong_way in [Signs::NEGATIVE, Signs::POSITIVE].into_iter().filter(|_| bottom.is_definite()) {
                 let trial = Branch::new(Rc::clone(strip));
-                attempt(slope.is(wrong_way, &trial.case(self.case)))?.map(drop);
+                // It is asked only to learn where the strip would be split.
+                attempt(slope.is(wrong_way, &trial.case(self.case)))?;
                 match trial.first_split.take() {
                     None if matches!(attempt(strip.find(&slope, wrong_way, self.case))?, Some(None)) => {
                         if let Some(finding) = attempt(self.between_limits(&function, bottom, ends))? {
@@ -242,10 +243,11 @@ impl Search<'_> {
         let (case, before) = (self.case, self.branch.region());
         match obstacle {
             Some(obstacle) if !obstacle.depends_on(self.variable) => drop(Real::from(obstacle).sign(case)?),
-            Some(obstacle) if let Some((point, _)) = obstacle.linear_root(self.variable, &strip.case(case))? => {
-                if Range::open(ends.clone()).contains(&point, case)? {
-                    return Ok(Finding::Cut(point));
-                }
+            Some(obstacle)
+                if let Some((point, _)) = obstacle.linear_root(self.variable, &strip.case(case))?
+                    && Range::open(ends.clone()).contains(&point, case)? =>
+            {
+                return Ok(Finding::Cut(point));
             }
             _ => {}
         }

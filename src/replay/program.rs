@@ -16,10 +16,13 @@ struct Event {
     probability: Number,
 }
 
+/// Channel states with their probabilities.
+type Posterior = Vec<(usize, Rational)>;
+
 /// The rewards from here on at unit mass, by the inputs left, the node and the posterior.
 #[derive(Default)]
 struct Tails {
-    known: BTreeMap<(usize, usize, Vec<(usize, Rational)>), Option<Number>>,
+    known: BTreeMap<(usize, usize, Posterior), Option<Number>>,
     histories: usize,
 }
 

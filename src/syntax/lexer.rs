@@ -50,9 +50,15 @@ fn consumed<'a>(
     move |input| parser.parse(input).map(|(rest, _)| (rest, &input[..input.len() - rest.len()]))
 }
 
+/// Editors disagree on all but the first of these, so the others are refused, in comments too:
+/// a reader must never see a statement that bellcert takes for a comment.
+pub fn breaks_line(character: char) -> bool {
+    matches!(character, '\n' | '\u{b}' | '\u{c}' | '\u{85}' | '\u{2028}' | '\u{2029}')
+}
+
 fn blank(input: &str) -> IResult<&str, usize> {
-    let space = consumed(satisfy(|c| c.is_whitespace() && c != '\n'));
-    many0_count(alt((space, consumed((char('#'), take_till(|c| c == '\n')))))).parse(input)
+    let space = consumed(satisfy(|c| c.is_whitespace() && !breaks_line(c)));
+    many0_count(alt((space, consumed((char('#'), take_till(breaks_line)))))).parse(input)
 }
 
 fn number(input: &str) -> IResult<&str, Token<'_>> {

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use super::Source;
-use super::lexer::{Lexer, Token};
+use super::lexer::{Lexer, Token, breaks_line};
 use super::statement::is_keyword;
 use super::tree::{Label, Name};
 use crate::limits::NESTING;
@@ -236,6 +236,7 @@ fn stray(character: char, span: Span) -> Stop {
         '\'' => "text goes in double quotation marks, and a name has only letters, digits and `_`",
         '\\' | '$' => "LaTeX is not read here: write `log2(3/2)`, `a/b`, `rho`",
         '\0' => "save the certificate as UTF-8 text",
+        _ if breaks_line(character) => "only some editors show it as a line break; write an ordinary one",
         _ => "remove it, or start a comment with `#`",
     };
     let shown = character.escape_debug();

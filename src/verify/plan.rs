@@ -19,7 +19,8 @@ pub fn run(certificate: &Certificate, source: &Source, case: &Case) -> Result<Fi
     let mut workshop = Workshop::new(ROUNDS[0]);
     let mut findings = round(certificate, source, &workshop, case)?;
     if let Some(open) = workshop.interrupted().map(reason)
-        && let Some(check) = findings.checks.iter_mut().find(|check| check.note.message == reason(Stop::OutOfBudget).message)
+        && let Some(check) =
+            findings.checks.iter_mut().find(|check| check.note.message == reason(Stop::OutOfBudget).message)
     {
         (check.note.message, check.note.help) = (format!("{}: {}", check.note.message, open.message), open.help);
     }

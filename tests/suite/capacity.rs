@@ -15,6 +15,7 @@ fn rho_is_compared_exactly() {
         ("capacity <= log2(6) - 2", "capacity <= log2(6) - 2 - 1e-60", "exceeds"),
         ("capacity < rho + 1e-60", "capacity < rho", "strict"),
         ("0.585 >= capacity", "0.5849 >= capacity", "rho <= 0.5849625008"),
+        ("capacity <= rho <= 0.585", "capacity <= rho <= 0.5849", "it is false"),
         ("capacity <= 1 and capacity < 2", "0 <= capacity <= 1", "needs a `source`"),
     ] {
         with_claim(&solved(""), follows).passes();

@@ -1,10 +1,6 @@
 //! Each file under `tests/cases` states its verdict on its first line.
 
-use std::time::Duration;
-
-use bellcert::Options;
-
-use crate::support::{Run, certificates_in, run, run_with};
+use crate::support::{Run, certificates_in, run};
 
 fn meets(run: &Run, text: &str) {
     let expectation: Vec<&str> = text.lines().next().unwrap().strip_prefix("# expect: ").unwrap().split(' ').collect();
@@ -33,9 +29,19 @@ fn large_cases_get_their_verdicts() {
 }
 
 #[test]
-fn cases_beyond_the_rules_get_their_verdicts_or_none() {
-    for text in texts("tests/cases/parametric").chain(texts("tests/cases/lower")) {
-        let run = run_with(&text, &Options::new().timeout(Duration::from_secs(1)));
+fn parametric_cases_get_their_verdicts() {
+    texts("tests/cases/parametric").for_each(|text| meets(&run(&text), &text));
+}
+
+#[test]
+fn other_shapes_pass_and_their_twins_fail() {
+    texts("tests/cases/shapes").for_each(|text| meets(&run(&text), &text));
+}
+
+#[test]
+fn lower_bounds_get_their_verdicts_or_none() {
+    for text in texts("tests/cases/lower") {
+        let run = run(&text);
         if run.verdict() != "undecided" {
             meets(&run, &text);
         }

@@ -91,6 +91,13 @@ fn a_tie_that_no_rule_settles_is_undecided() {
 }
 
 #[test]
+fn a_line_break_that_some_editors_hide_is_refused() {
+    for hidden in ['\u{b}', '\u{c}', '\u{85}', '\u{2028}', '\u{2029}'] {
+        assert_eq!(run(solved(&format!("# note{hidden}claim capacity <= 0.5"))).is_error("line break"), (6, 7));
+    }
+}
+
+#[test]
 fn layout_does_not_matter() {
     run("claim capacity ≤ 0.585 # first\r\n\r\nρ = log2(3 /\n 2) +\n 0\rh(β) = max(0, cases {\n β[1,0] if β[0,1] <=\n β[1,0]\n β[0,1] otherwise\n})\n\
          \ttest(· | 0) = [2/3,\n1/3,]\ntest(y | 1) =\n (1 + y)/3\ngraph markov(1)\nuse trapdoor\nformat 1")

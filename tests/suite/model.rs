@@ -107,7 +107,7 @@ fn the_definitions_of_the_paper_are_reported() {
 
 #[test]
 fn set_fixes_a_parameter() {
-    let text = std::fs::read_to_string(crate::support::root().join("tests/cases/parametric/hidden_pole.bell")).unwrap();
+    let text = crate::support::case("parametric/hidden_pole");
     let at = |setting: &str, extra: &str| run_with(format!("{text}{extra}"), &Options::new().set(setting));
     assert_eq!(at("p = 0.11", "").passes().result["params"]["p"], "11/100");
     at("p=1/2", "").fails("defined", "division by 0");

@@ -19,6 +19,18 @@ pub fn solved(rest: &str) -> String {
     format!("{TRAPDOOR}{SOLUTION}{rest}")
 }
 
+/// A certificate that is true, with nothing to prove but what `rest` adds.
+pub fn trivial(rest: &str) -> String {
+    format!(
+        "inputs {{0}}\noutputs {{0}}\nchannel(_ | _) = 1\ngraph markov(0)\ntest(_) = 1\ndp window(0)\nrho = 0\nh = [0]\n{rest}"
+    )
+}
+
+/// The text of a file under `tests/cases`.
+pub fn case(name: &str) -> String {
+    std::fs::read_to_string(root().join(format!("tests/cases/{name}.bell"))).unwrap()
+}
+
 pub fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR"))
 }

@@ -1,0 +1,103 @@
+//! `param`, `assume`, `at`, and what is said where a proof is not found.
+
+use std::time::Duration;
+
+use bellcert::Options;
+use serde_json::json;
+
+use crate::support::{case, run, run_with, trivial};
+
+#[test]
+fn an_end_counts_only_if_it_is_closed() {
+    run(trivial("param p in (0, 1)\nclaim 0 < p < 1")).passes();
+    for (range, end) in [("[0, 1)", "0"), ("(0, 1]", "1")] {
+        let failed = run(trivial(&format!("param p in {range}\nclaim 0 < p < 1")));
+        assert_eq!(failed.fails("claim", "it is false")["counterexample"]["params"], json!({"p": end}));
+    }
+}
+
+#[test]
+fn nothing_passes_for_want_of_a_value() {
+    for (some, none, reason) in [
+        ("param p in [1, 1]", "param p in [1, 1)", "is empty"),
+        ("param p in (0, 1]\nassume p >= 1", "param p in (0, 1)\nassume p >= 1", "no parameter value"),
+        ("param p in (0, 1)\nassume H2(p) >= 1", "param p in (0, 1)\nassume H2(p) > 1", "no parameter value"),
+        (
+            "param p, q in (0, 1)\nassume p*q >= 1/4 and p + q <= 1",
+            "param p, q in (0, 1)\nassume p*q > 1/4 and p + q <= 1",
+            "no parameter value",
+        ),
+    ] {
+        run(trivial(some)).passes();
+        run(trivial(none)).fails("model", reason);
+    }
+}
+
+#[test]
+fn a_claim_at_a_point_needs_the_point_to_be_admitted() {
+    let with = |claim| run(trivial(&format!("param p, q in (0, 1)\nassume p + q <= 1/2\nclaim {claim}")));
+    with("q <= 1/4 at p = 1/4").passes();
+    with("q < 1/4 at p = 1/4").fails("claim", "it is false");
+    with("q < 1 at p = 1/2 - 1e-60").passes();
+    with("q < 1 at p = 1/2").fails("claim", "no parameter value");
+    with("q < 1 at p = 0").fails("claim", "outside the interval");
+}
+
+#[test]
+fn a_claim_at_a_point_is_not_bound_by_set() {
+    let text = case("parametric/binary_symmetric").replace("rho = 1 - H2(p)", "rho = 1 - H2(p) - [p == 1/4]");
+    let with = |claim| run_with(&text, &Options::new().set("p = 1/3").claim(claim));
+    with("capacity <= 1 at p = 1/5").passes();
+    with("capacity <= 1 at p = 1/4").fails("claim", "residual");
+}
+
+#[test]
+fn a_counterexample_meets_the_assumptions_and_fails_when_set() {
+    let text = case("parametric/ising_four_constraints");
+    let failed = run(&text);
+    let values = failed.fails("bound", "negative")["counterexample"]["params"].as_object().unwrap();
+    assert_eq!(values.len(), 4);
+    let set = |options: Options, (name, value): (_, &serde_json::Value)| {
+        options.set(format!("{name}={}", value.as_str().unwrap()))
+    };
+    let again = run_with(&text, &values.iter().fold(Options::new(), set));
+    again.check("model", "pass");
+    again.fails("bound", "negative");
+}
+
+#[test]
+fn missing_constraints_are_ready_to_paste_and_each_is_needed() {
+    let text = case("parametric/ising_four_constraints");
+    let failed = run(&text);
+    let missing = failed.fails("bound", "negative")["assume"].as_array().unwrap();
+    let lines: Vec<String> = missing.iter().map(|line| format!("assume {}\n", line.as_str().unwrap())).collect();
+    run(format!("{text}{}", lines.concat())).passes();
+    assert_eq!(lines.len(), 2);
+    for line in lines {
+        run(format!("{text}{line}")).fails("bound", "negative");
+    }
+}
+
+#[test]
+fn a_pass_says_what_it_covers() {
+    let result = run(case("parametric/paper_dicode")).passes().result.clone();
+    assert_eq!(result["ranges"], json!({"eps": "(0, 1)"}));
+    assert_eq!(result["roots"]["p"]["equation"], "p^eps = 2*(1 - p)");
+    assert_eq!(run(trivial("param p in (0, 1)\nassume p < 1/2")).passes().result["assumptions"], json!(["p < 1/2"]));
+}
+
+#[test]
+fn an_open_question_comes_with_its_formula_its_region_and_advice() {
+    let open = run(trivial("param p in (0, 1)\nclaim (p^3 - 1/2)^2 > 0"));
+    for words in ["2*p^3", "neither proved nor refuted for p in [", "`--set`"] {
+        open.is_undecided("claim", words);
+    }
+}
+
+#[test]
+fn without_time_nothing_is_decided() {
+    for name in ["paper_dicode", "ising_eight_constraints", "curved_h", "input_driven"] {
+        let options = Options::new().timeout(Duration::ZERO);
+        run_with(case(&format!("parametric/{name}")), &options).is_undecided("model", "time limit");
+    }
+}
