@@ -32,3 +32,9 @@ pub const BOXES: usize = 1 << 20;
 pub const PRECISION: u32 = 1 << 16;
 /// Stack for the verifying thread: ample for `EXPANDED_NESTING`, in a debug build too.
 pub const STACK_BYTES: usize = 512 << 20;
+/// Files of a manuscript inside one another.
+pub const MANUSCRIPT_DEPTH: usize = 100;
+/// `\certified` claims in one manuscript.
+pub const MANUSCRIPT_CLAIMS: usize = 10_000;
+/// Bytes in the value of one of them.
+pub const FORMULA_BYTES: usize = 10_000;

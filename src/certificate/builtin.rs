@@ -19,7 +19,7 @@ pub fn statements(source: &mut Source, name: &Name, arguments: usize, span: Span
         let help = suggestion(&name.text, names).unwrap_or_else(|| format!("there are {}", names.join(", ")));
         return Err(Stop::invalid(name.span, format!("no built-in channel is called {}", quote(&name.text))).help(help));
     };
-    let part = source.include(text, span);
+    let part = source.include("", text, source.place(span));
     let statements = parse_file(source, part)?;
     let wanted: Vec<&str> = parameters(&statements).map(|name| name.text.as_str()).collect();
     if wanted.len() != arguments {

@@ -47,6 +47,8 @@ impl Resolver<'_> {
                         Err(not_a_function(name))
                     }
                     Some(index) => self.defined(index, arguments, span),
+                    // It is not reserved: a file may give the name its own meaning.
+                    None if text == "residual" => self.program_call(text, arguments, span),
                     None => Err(self.unknown_function(name)),
                 };
             }
@@ -67,7 +69,7 @@ impl Resolver<'_> {
         Ok((Node::Defined(index, arguments.collect::<Result<_>>()?), signature.result))
     }
 
-    /// `h(STATE)`, `reward(STATE, u)` or `next(z, u)`.
+    /// `h(STATE)`, `reward(STATE, u)`, `residual(STATE, u)` or `next(z, u)`.
     fn program_call(&mut self, name: &str, arguments: &[Expr], span: Span) -> Result<(Node, Kind)> {
         let shape = self.scope.shape;
         if shape.graph.is_none() {
@@ -76,10 +78,12 @@ impl Resolver<'_> {
         if name == "next" && shape.dp != Dp::Belief {
             return Err(Stop::invalid(span, format!("`next` belongs to `dp belief`, and this is `dp {}`", shape.dp)));
         }
-        let is_h = name == "h";
-        self.uses(Needs { belief: false, program: !is_h, h: is_h }, 0, span)?;
-        if is_h {
-            let early = || Stop::invalid(span, "`h` is used before it is defined").help("move `h` above this line");
+        let (is_h, needs_h) = (name == "h", name == "h" || name == "residual");
+        self.uses(Needs { belief: false, program: !is_h, h: needs_h }, 0, span)?;
+        if needs_h {
+            let early = || {
+                Stop::invalid(span, "`h` is used before it is defined").help("`h` must stand above this, in the file")
+            };
             self.uses(Needs::NOTHING, self.scope.h_depth.ok_or_else(early)?, span)?;
         }
         let mut variables = if shape.dp.is_finite() {
@@ -96,6 +100,7 @@ impl Resolver<'_> {
         Ok(match self.labels(input, &Axes::repeat(&shape.inputs, 1))?.pop() {
             None => (Node::H(state), Kind::Value),
             Some(input) if name == "reward" => (Node::Reward(state, Box::new(input)), Kind::Value),
+            Some(input) if name == "residual" => (Node::Residual(state, Box::new(input)), Kind::Value),
             Some(input) => (Node::Next(Box::new(state.remove(0)), Box::new(input)), Kind::Belief),
         })
     }

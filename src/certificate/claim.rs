@@ -1,9 +1,14 @@
 //! Claims: statements about the capacity, and conditions to prove.
 
+use std::cmp::Ordering;
+
+use rug::Rational;
+
 use super::resolve::Resolver;
 use super::scope::{Needs, Scope};
 use super::{Meaning, Node, Term};
 use crate::stop::{Result, Span, Stop};
+use crate::syntax::Literal;
 use crate::syntax::tree::{Expr, ExprKind, Name, Relation};
 use crate::text::{quote, suggestion};
 
@@ -12,6 +17,7 @@ pub struct Claim {
     pub label: Option<String>,
     /// The condition and its `at`.
     pub span: Span,
+    condition_end: usize,
     /// All of these follow from the certificate.
     pub bounds: Vec<CapacityBound>,
     /// The rest of the claim. It holds over the domain, if it speaks of the state.
@@ -21,6 +27,44 @@ pub struct Claim {
     pub of_program: bool,
     /// Parameters, by their index among the definitions, and the values that `at` gives them.
     pub at: Vec<(usize, Term)>,
+}
+
+impl Claim {
+    /// The right side of its last comparison, and whether raising that weakens the claim.
+    fn last_term(&mut self) -> Option<(&mut Term, bool)> {
+        let bound = self.bounds.last_mut().map(|bound| (&mut bound.value, bound.side == Side::Upper));
+        let (mut term, mut link) = (self.condition.as_mut(), None);
+        while let Some(Term { node, .. }) = term.take() {
+            match node {
+                Node::And(parts) => term = parts.last_mut(),
+                Node::Compare(_, links) => {
+                    link = links
+                        .last_mut()
+                        .filter(|(relation, _)| relation.holds(Ordering::Less) != relation.holds(Ordering::Greater))
+                }
+                _ => {}
+            }
+        }
+        let link = link.map(|(relation, term)| (term, relation.holds(Ordering::Less)));
+        bound.into_iter().chain(link).find(|(term, _)| term.span.end == self.condition_end)
+    }
+
+    /// The same, if that side is a literal.
+    pub fn last_number(&mut self) -> Option<(Rational, bool)> {
+        let (term, rises) = self.last_term()?;
+        match &term.node {
+            Node::Number(literal) => Some((literal.to_rational(), rises)),
+            Node::Negate(size) if let Node::Number(literal) = &size.node => Some((-literal.to_rational(), rises)),
+            _ => None,
+        }
+    }
+
+    pub fn set_last_number(&mut self, decimal: &str) -> Option<()> {
+        let (term, size) = (self.last_term()?.0, Node::Number(Literal::read(decimal.trim_start_matches('-')).ok()?));
+        term.node =
+            if decimal.starts_with('-') { Node::Negate(Box::new(Term { node: size, span: term.span })) } else { size };
+        Some(())
+    }
 }
 
 #[derive(Debug)]
@@ -53,8 +97,9 @@ pub fn read_claim(scope: &Scope, label: Option<String>, condition: &Expr, at: &[
         fixed.push((index, Resolver::new(scope, "a parameter's value", Needs::NOTHING).value(value)?));
     }
     let span = condition.span.to(at.last().map_or(condition.span, |(_, value)| value.span));
+    let condition_end = condition.span.end;
     let condition = (!conditions.is_empty()).then_some(Term { node: Node::And(conditions), span: condition.span });
-    Ok(Claim { label, span, bounds, condition, of_state, of_program, at: fixed })
+    Ok(Claim { label, span, condition_end, bounds, condition, of_state, of_program, at: fixed })
 }
 
 /// The index of the `param` that `at` or `--set` names.

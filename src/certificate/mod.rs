@@ -1,6 +1,7 @@
 //! From the syntax tree to a complete certificate: names resolved, kinds checked, clauses matched
 //! to entries. Nothing is evaluated here. Uses `syntax`.
 
+mod additions;
 mod alphabet;
 mod builtin;
 mod call;
@@ -15,10 +16,11 @@ mod shape;
 mod table;
 mod term;
 
+pub use additions::{AddedClaim, Additions, Query, Question};
 pub use alphabet::{Alphabet, Axes};
 pub use claim::{CapacityBound, Claim, Side};
-pub use read::{Additions, read, read_constant};
-pub use reliance::Reliance;
+pub use read::{declared_names, read, read_constant};
+pub use reliance::{Local, Reliance};
 pub use scope::{Definition, Meaning};
 pub use shape::{GraphKind, Shape};
 pub use table::{Entry, Table};
@@ -49,6 +51,7 @@ pub struct Certificate {
     pub domain: Option<Term>,
     pub bellman: Bellman,
     pub claims: Vec<Claim>,
+    pub query: Query,
     /// The end of the file, where a missing statement is reported.
     pub end: Span,
 }

@@ -97,7 +97,7 @@ impl Outline {
         Ok(())
     }
 
-    pub fn check_complete(&self, shape: &Shape, end: Span) -> Result<()> {
+    pub fn check_complete(&self, shape: &Shape, end: Span, may_lack: &[&str]) -> Result<()> {
         let (own_channel, upper, lower) = (!self.has("use"), self.has_upper_bound(), self.has(ORDER_OF_SOURCE));
         let h =
             if shape.dp.is_finite() { shape.dp_axes().variables().join(", ") } else { shape.belief_names().join(", ") };
@@ -116,7 +116,7 @@ impl Outline {
             (lower, "depth", "depth 10".into()),
             (self.has("depth"), ORDER_OF_SOURCE, "source markov(1)".into()),
         ];
-        match required.into_iter().find(|(needed, name, _)| *needed && !self.has(name)) {
+        match required.into_iter().find(|(needed, name, _)| *needed && !self.has(name) && !may_lack.contains(name)) {
             Some((_, name, form)) => {
                 Err(Stop::invalid(end, format!("the certificate has no `{name}`")).help(format!("add `{form}`")))
             }

@@ -1,28 +1,20 @@
 //! Reads a file's statements, in their order, into a certificate.
 
-use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
+use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 use super::claim::{parameter, read_claim};
 use super::clause::{new_table, read_clause, read_function};
 use super::outline::Outline;
-use super::resolve::Resolver;
+use super::resolve::{CLOSED, Resolver};
 use super::scope::{Kind, Needs, Scope, Signature};
-use super::{Certificate, Claim, GraphKind, Meaning, Node, Shape, Table, Term, builtin};
+use super::{Additions, Certificate, Claim, GraphKind, Meaning, Node, Shape, Table, Term, builtin};
 use crate::budget::Budget;
 use crate::stop::{Result, Span, Stop};
 use crate::syntax::tree::{Expr, Head, Name, Statement, StatementKind, TableName};
 use crate::syntax::{Source, parse_claim, parse_expression, parse_file, parse_setting};
 use crate::text::quote;
-
-/// What the command line adds to a file.
-#[derive(Clone, Debug, Default)]
-pub struct Additions {
-    /// Each is `NAME=VALUE`.
-    pub settings: Vec<String>,
-    pub claims: Vec<String>,
-}
 
 /// Reads the certificate in the part `file` of `source`.
 pub fn read(source: &mut Source, file: Span, additions: &Additions, budget: &Budget) -> Result<Certificate> {
@@ -32,8 +24,10 @@ pub fn read(source: &mut Source, file: Span, additions: &Additions, budget: &Bud
         return Err(Stop::invalid(end, "the file holds no statement")
             .help("a certificate names a channel, a graph, `test`, `rho` and `h`"));
     }
-    for text in &additions.claims {
-        let part = source.add("--claim", text);
+    let is_draft = additions.question.is_some();
+    statements.retain(|statement| !(is_draft && matches!(statement.kind, StatementKind::Claim { .. })));
+    for claim in additions.claims.iter().filter(|_| !is_draft) {
+        let part = source.include("--claim", &claim.text, claim.place.clone());
         statements.push(parse_claim(source, part)?);
     }
     let outline = Outline::new(&statements)?;
@@ -50,7 +44,7 @@ pub fn read(source: &mut Source, file: Span, additions: &Additions, budget: &Bud
     let mut reader = Reader { scope: Scope::with_labels(&shape), budget, parts: Parts::default() };
     reader.declare(&statements)?;
     statements.iter().try_for_each(|statement| reader.statement(statement, &channel))?;
-    outline.check_complete(&shape, end)?;
+    outline.check_complete(&shape, end, if is_draft { &["rho", "h"] } else { &[] })?;
     reader.check_tables()?;
     let claims = reader.claims(&statements)?;
     for text in &additions.settings {
@@ -58,6 +52,8 @@ pub fn read(source: &mut Source, file: Span, additions: &Additions, budget: &Bud
         let (name, value) = parse_setting(source, part)?;
         reader.set(&name, &value)?;
     }
+
+    let query = additions.question.as_ref().map(|question| question.resolve(source, &reader.scope)).transpose()?;
 
     let Reader { scope: Scope { definitions, .. }, parts, .. } = reader;
     let Parts { title, cites, assumptions, tables, rho, h, policy, domain } = parts;
@@ -77,8 +73,24 @@ pub fn read(source: &mut Source, file: Span, additions: &Additions, budget: &Bud
         domain,
         bellman,
         claims,
+        query: query.unwrap_or_default(),
         end,
     })
+}
+
+/// The names that a file gives by `let`, `param` and `root`; none if it cannot be parsed.
+pub fn declared_names(bytes: &[u8]) -> BTreeSet<String> {
+    let mut source = Source::default();
+    let statements = source.add_bytes("", bytes).and_then(|file| parse_file(&source, file)).unwrap_or_default();
+    statements.iter().flat_map(|statement| declared(&statement.kind)).map(|name| name.text.clone()).collect()
+}
+
+fn declared(statement: &StatementKind) -> &[Name] {
+    match statement {
+        StatementKind::Let { name, .. } | StatementKind::Root { name, .. } => std::slice::from_ref(name),
+        StatementKind::Param(names, _) => names,
+        _ => &[],
+    }
 }
 
 /// A number from a report, read back as any text would be. `names` are its variables.
@@ -90,7 +102,7 @@ pub fn read_constant(shape: &Shape, text: &str, names: &[String]) -> Result<Term
 
 fn closed_term(shape: &Shape, expr: &Expr, names: &[String]) -> Result<Term> {
     let scope = Scope::empty(shape);
-    Resolver::new(&scope, "a parameter's value", Needs::NOTHING).with_locals(names, Some(Kind::Value)).value(expr)
+    Resolver::new(&scope, CLOSED, Needs::NOTHING).with_locals(names, Some(Kind::Value)).value(expr)
 }
 
 #[derive(Default)]
@@ -114,11 +126,9 @@ struct Reader<'a> {
 impl Reader<'_> {
     fn declare(&mut self, statements: &[Statement]) -> Result<()> {
         for Statement { kind, span } in statements {
-            match kind {
-                StatementKind::Let { name, .. } | StatementKind::Root { name, .. } => self.scope.declare(name)?,
-                StatementKind::Param(names, _) => names.iter().try_for_each(|name| self.scope.declare(name))?,
-                StatementKind::Rho(_) => drop(self.scope.declared.insert("rho".into(), *span)),
-                _ => {}
+            declared(kind).iter().try_for_each(|name| self.scope.declare(name))?;
+            if let StatementKind::Rho(_) = kind {
+                self.scope.declared.insert("rho".into(), *span);
             }
         }
         Ok(())

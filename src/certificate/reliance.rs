@@ -1,6 +1,6 @@
 //! What a term relies on, which fixes when it can be evaluated.
 
-use super::{Definition, Meaning, Node, Term};
+use super::{Certificate, Definition, Meaning, Node, Term};
 
 /// Definitions are counted from 1 here, and 0 stands for none.
 #[derive(Clone, Copy, Debug, Default)]
@@ -39,5 +39,32 @@ impl Reliance {
     /// Sorted by this, everything comes after what it needs, and before any root that it does not need.
     pub fn turn(self) -> (usize, usize) {
         (self.root, self.latest)
+    }
+}
+
+/// The value of a clause's variable, or of an argument of a `let` function.
+#[derive(Clone, Debug)]
+pub struct Local<Value> {
+    pub value: Value,
+    /// As in [`Reliance`]: an exponent is no more a constant for being passed to a function.
+    pub varies: bool,
+}
+
+impl<Value> Local<Value> {
+    pub fn constant(value: Value) -> Local<Value> {
+        Local { value, varies: false }
+    }
+}
+
+impl Certificate {
+    /// Whether a term mentions a parameter, a root or the state, through its variables too.
+    pub fn varies<Value>(&self, term: &Term, locals: &[Local<Value>]) -> bool {
+        let own = match term.node {
+            Node::Local(index) => locals[index].varies,
+            Node::Defined(index, _) => self.definitions[index].reliance.varies,
+            Node::Belief(_) => true,
+            _ => false,
+        };
+        own || term.children().into_iter().any(|child| self.varies(child, locals))
     }
 }

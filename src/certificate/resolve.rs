@@ -7,6 +7,9 @@ use crate::stop::{Result, Span, Stop};
 use crate::syntax::tree::{Arm, Expr, ExprKind, Label, Range};
 use crate::text::{quote, suggestion};
 
+/// The subject of a value that may use none of the file's names.
+pub const CLOSED: &str = "a fixed value";
+
 /// Resolves the expressions of one statement.
 pub struct Resolver<'a> {
     pub scope: &'a Scope<'a>,
@@ -168,6 +171,8 @@ impl<'a> Resolver<'a> {
             .chain(super::call::builtin_names());
         let help = match name {
             "?" => "`?` must be listed in an alphabet".into(),
+            "inf" | "infinity" | "oo" => "every number is finite, and so is each end of an interval".into(),
+            _ if self.subject == CLOSED => "it must be a constant, without names".into(),
             "e" => "write `exp(1)`".into(),
             "true" | "false" => "write a comparison, such as `0 == 0`".into(),
             "rho" => "`rho` is a value only in a file that has `rho = ...`".into(),

@@ -37,6 +37,8 @@ pub enum Node {
     H(Vec<Term>),
     /// `reward(STATE, u)`.
     Reward(Vec<Term>, Box<Term>),
+    /// `residual(STATE, u)`.
+    Residual(Vec<Term>, Box<Term>),
     /// `next(z, u)`.
     Next(Box<Term>, Box<Term>),
 }
@@ -50,7 +52,9 @@ impl Term {
             Node::Power(one, other) | Node::Next(one, other) => vec![one, other],
             Node::Defined(_, terms) | Node::Max(terms) | Node::Min(terms) => terms.iter().collect(),
             Node::And(terms) | Node::Or(terms) | Node::H(terms) => terms.iter().collect(),
-            Node::Coordinate(term, terms) | Node::Reward(terms, term) => terms.iter().chain([&**term]).collect(),
+            Node::Coordinate(term, terms) | Node::Reward(terms, term) | Node::Residual(terms, term) => {
+                terms.iter().chain([&**term]).collect()
+            }
             Node::Chain(first, rest) => rest.iter().map(|(_, term)| term).chain([&**first]).collect(),
             Node::Compare(first, rest) => rest.iter().map(|(_, term)| term).chain([&**first]).collect(),
             Node::Cases(arms) => arms.iter().flat_map(|arm| arm.condition.iter().chain([&arm.value])).collect(),

@@ -1,5 +1,7 @@
 //! From paths on the command line to certificates.
 
+use std::borrow::Cow;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use bellcert::{Options, Report};
@@ -12,24 +14,50 @@ pub enum File {
 }
 
 impl File {
+    pub fn named(path: &Path) -> File {
+        if path.as_os_str() == "-" { File::StandardInput } else { File::Path(path.to_owned()) }
+    }
+
+    pub fn name(&self) -> Cow<'_, str> {
+        match self {
+            File::StandardInput => "-".into(),
+            File::Path(path) | File::Unreadable { path, .. } => path.to_string_lossy(),
+        }
+    }
+
+    pub fn open(&self) -> Box<dyn Read> {
+        match self {
+            File::StandardInput => Box::new(std::io::stdin()),
+            File::Path(path) => match std::fs::File::open(path) {
+                Ok(file) => Box::new(file),
+                Err(error) => Box::new(Unopened(error.to_string())),
+            },
+            File::Unreadable { reason, .. } => Box::new(Unopened(reason.clone())),
+        }
+    }
+
     pub fn verify(&self, options: &Options) -> Report {
         match self {
-            File::StandardInput => bellcert::verify("-", std::io::stdin().lock(), options),
-            File::Path(path) => match std::fs::File::open(path) {
-                Ok(file) => bellcert::verify(&path.to_string_lossy(), file, options),
-                Err(error) => Report::unreadable(&path.to_string_lossy(), &format!("cannot open the file: {error}")),
-            },
-            File::Unreadable { path, reason } => Report::unreadable(&path.to_string_lossy(), reason),
+            File::Unreadable { reason, .. } => Report::unreadable(&self.name(), reason),
+            _ => bellcert::verify(&self.name(), self.open(), options),
         }
+    }
+}
+
+/// Fails when it is read, so that the library reports it in the format asked for.
+struct Unopened(String);
+
+impl Read for Unopened {
+    fn read(&mut self, _: &mut [u8]) -> std::io::Result<usize> {
+        Err(std::io::Error::other(self.0.clone()))
     }
 }
 
 /// In the order given, and by name within a folder.
 pub fn find(paths: &[PathBuf]) -> Vec<File> {
-    let expand = |path: &PathBuf| match path {
-        _ if path.as_os_str() == "-" => vec![File::StandardInput],
-        _ if path.is_dir() => below(path),
-        _ => vec![File::Path(path.clone())],
+    let expand = |path: &PathBuf| match File::named(path) {
+        File::Path(folder) if folder.is_dir() => below(&folder),
+        file => vec![file],
     };
     let files: Vec<File> = paths.iter().flat_map(expand).collect();
     if !files.is_empty() {

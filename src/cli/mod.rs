@@ -1,98 +1,63 @@
 //! Arguments, files and exit codes. Uses only the library's public interface.
 
+mod arguments;
 mod files;
+mod manual;
 mod output;
+mod starters;
 
-use std::path::PathBuf;
 use std::process::ExitCode;
-use std::time::Duration;
 
 use bellcert::{Options, Report, Verdict};
-use clap::{Args, Parser, Subcommand, ValueEnum};
+use clap::Parser;
 
+use arguments::{Arguments, Command, Eval, Format, Verify};
+use files::File;
 use output::Output;
 
-#[derive(Parser)]
-#[command(version, about)]
-struct Arguments {
-    #[command(subcommand)]
-    command: Command,
-}
-
-#[derive(Subcommand)]
-enum Command {
-    /// Prove or refute certificates
-    #[command(after_help = VERIFY_HELP)]
-    Verify(Verify),
-}
-
-const VERIFY_HELP: &str = "\
-Exit codes:
-  0  pass       every check is proved
-  1  fail       a check is refuted, or a claim does not follow
-  2  error      a file is unreadable, incomplete or past a limit
-  3  undecided  nothing is refuted, but something is not proved
-
-Examples:
-  bellcert verify trapdoor.bell --claim 'capacity <= 0.585'
-  bellcert verify certificates --format json";
-
-#[derive(Args)]
-struct Verify {
-    /// Certificates, folders of `.bell` files, or `-` for standard input
-    #[arg(required = true, value_name = "PATH")]
-    paths: Vec<PathBuf>,
-    /// The form of the report
-    #[arg(long, value_enum, default_value = "text")]
-    format: Format,
-    /// Fix a parameter; may be repeated
-    #[arg(long, value_name = "NAME=VALUE")]
-    set: Vec<String>,
-    /// Add a claim; may be repeated
-    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
-    claim: Vec<String>,
-    /// Time for each file, after which what is left is undecided [default: 60]
-    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
-    timeout: Option<Duration>,
-}
-
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
-enum Format {
-    Text,
-    Json,
-}
-
-fn seconds(text: &str) -> Result<Duration, &'static str> {
-    match text.parse::<f64>() {
-        Ok(seconds) if seconds >= 0.0 => Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX)),
-        _ => Err("expected a number of seconds, such as 10 or 0.5"),
-    }
-}
-
 pub fn main() -> ExitCode {
-    let Command::Verify(arguments) = Arguments::parse().command;
-    verify(&arguments).exit_code().into()
+    let mut output = Output::new();
+    let verdict = match Arguments::parse().command {
+        Command::Verify(arguments) => verify(&arguments, &mut output),
+        Command::Paper(paper) => {
+            let reports = bellcert::paper(&paper.main, &paper.checking.options());
+            report(reports.into_iter(), paper.checking.format, &mut output)
+        }
+        Command::Eval(arguments) => evaluate(&arguments, &mut output),
+        Command::New { channel } => output.answer(starters::text(channel.as_deref())),
+        Command::Completions { shell } => output.answer(Ok(manual::completions(shell))),
+        Command::Man => output.answer(manual::page().map_err(|error| error.to_string())),
+    };
+    if output.failed { Verdict::Error } else { verdict }.exit_code().into()
 }
 
-fn verify(arguments: &Verify) -> Verdict {
-    let options = arguments.timeout.into_iter().fold(Options::new(), Options::timeout);
-    let options = arguments.claim.iter().fold(arguments.set.iter().fold(options, Options::set), Options::claim);
-    let (mut output, mut reports) = (Output::new(), Vec::<Report>::new());
-    for file in files::find(&arguments.paths) {
-        let report = file.verify(&options);
-        if arguments.format == Format::Text {
-            output.write(if reports.is_empty() { "" } else { "\n" });
-            output.write(&report.to_text(output.colour));
+fn verify(arguments: &Verify, output: &mut Output) -> Verdict {
+    let options = arguments.set.iter().fold(arguments.checking.options(), Options::set);
+    let options = arguments.claim.iter().fold(options, Options::claim);
+    report(files::find(&arguments.paths).iter().map(|file| file.verify(&options)), arguments.checking.format, output)
+}
+
+/// Prints each report as it comes, if the format allows that.
+fn report(pending: impl Iterator<Item = Report>, format: Format, output: &mut Output) -> Verdict {
+    let mut reports = Vec::new();
+    for report in pending {
+        match format {
+            Format::Text => {
+                output.write(&[if reports.is_empty() { "" } else { "\n" }, &report.to_text(output.colour)].concat())
+            }
+            Format::Github => output.write(&bellcert::to_github(std::slice::from_ref(&report))),
+            Format::Json | Format::Junit | Format::Html => {}
         }
         reports.push(report);
     }
-    match arguments.format {
+    match format {
         Format::Json => output.write(&bellcert::to_json(&reports)),
-        Format::Text if reports.len() > 1 => output.write(&tally(&reports)),
-        Format::Text => {}
+        Format::Junit => output.write(&bellcert::to_junit(&reports)),
+        Format::Html => output.write(&bellcert::to_html(&reports)),
+        Format::Text | Format::Github if reports.len() > 1 => output.write(&tally(&reports)),
+        Format::Text | Format::Github => {}
     }
-    let worst = reports.iter().map(Report::verdict).max();
-    worst.filter(|_| !output.failed).unwrap_or(Verdict::Error)
+    reports.iter().map(Report::verdict).max().unwrap_or(Verdict::Error)
 }
 
 fn tally(reports: &[Report]) -> String {
@@ -101,4 +66,19 @@ fn tally(reports: &[Report]) -> String {
         (count > 0).then(|| format!("{count} {verdict}"))
     });
     format!("\n{} files: {}\n", reports.len(), counts.collect::<Vec<_>>().join(", "))
+}
+
+fn evaluate(arguments: &Eval, output: &mut Output) -> Verdict {
+    let options =
+        arguments.set.iter().fold(arguments.timeout.into_iter().fold(Options::new(), Options::timeout), Options::set);
+    let file = File::named(&arguments.file);
+    let evaluation = bellcert::evaluate(
+        &file.name(),
+        file.open(),
+        arguments.expression.as_deref(),
+        arguments.state.as_deref(),
+        &options,
+    );
+    output.write(&if arguments.format == "json" { evaluation.to_json() } else { evaluation.to_text() });
+    evaluation.verdict()
 }

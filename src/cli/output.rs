@@ -2,6 +2,8 @@
 
 use std::io::{ErrorKind, IsTerminal, Write};
 
+use bellcert::Verdict;
+
 pub struct Output {
     pub colour: bool,
     /// The report was lost, and not because its reader had seen enough.
@@ -14,6 +16,15 @@ impl Output {
         let variable = |name| std::env::var_os(name).unwrap_or_default();
         let colour = std::io::stdout().is_terminal() && variable("NO_COLOR").is_empty() && variable("TERM") != "dumb";
         Output { colour, failed: false, closed: false }
+    }
+
+    /// Prints a text, or on standard error why there is none.
+    pub fn answer(&mut self, text: Result<String, String>) -> Verdict {
+        match &text {
+            Ok(text) => self.write(text),
+            Err(why) => drop(writeln!(std::io::stderr(), "bellcert: {why}")),
+        }
+        if text.is_ok() { Verdict::Pass } else { Verdict::Error }
     }
 
     /// After a closed pipe the run goes on in silence, so that the exit code is still the verdict.

@@ -7,7 +7,8 @@ use std::collections::BTreeMap;
 
 use super::feedback::Feedback;
 use super::window::Window;
-use crate::eval::FiniteDynamics;
+use crate::certificate::Local;
+use crate::eval::{Evaluator, FiniteDynamics, Frame, Value};
 use crate::model::Model;
 use crate::number::Case;
 use crate::number::Real;
@@ -34,22 +35,23 @@ pub struct FiniteProgram<'a> {
 }
 
 impl<'a> FiniteProgram<'a> {
-    /// `None` if `dp` is not finite.
-    pub fn new(model: &'a Model, dp: Dp) -> Option<FiniteProgram<'a>> {
-        let (rules, length): (Box<dyn Rules>, _) = match dp {
+    /// The file's program on its domain; `None` if it is not finite.
+    pub fn new(model: &'a Model, evaluator: Evaluator) -> Result<Option<FiniteProgram<'a>>> {
+        let (shape, states) = (&evaluator.certificate.shape, model.channel.states);
+        let (rules, length): (Box<dyn Rules>, _) = match shape.dp {
             Dp::Window(length) => (Box::new(Window::new(model)), length),
             Dp::Feedback(delay) => (Box::new(Feedback(model)), delay - 1),
-            Dp::Belief | Dp::InputDriven => return None,
+            Dp::Belief | Dp::InputDriven => return Ok(None),
         };
-        let words = model.channel.inputs.pow(length as u32);
-        Some(FiniteProgram { model, domain: vec![true; rules.heads()], rules, length, words })
-    }
-
-    /// Keeps the heads for which `inside(node, channel state)` holds.
-    pub fn restrict(&mut self, inside: impl Fn(usize, usize) -> Result<bool>) -> Result<()> {
-        let states = self.model.channel.states;
-        self.domain = (0..self.domain.len()).map(|head| inside(head / states, head % states)).collect::<Result<_>>()?;
-        Ok(())
+        let is_inside = |head: usize| {
+            let Some(domain) = &evaluator.certificate.domain else { return Ok(true) };
+            let locals: Vec<_> =
+                shape.domain_labels(head / states, head % states).map(Value::Label).map(Local::constant).collect();
+            evaluator.holds(domain, Frame { locals: &locals, belief: None }).map_err(|stop| stop.within("`domain`"))
+        };
+        let (domain, words) =
+            ((0..rules.heads()).map(is_inside).collect::<Result<_>>()?, model.channel.inputs.pow(length as u32));
+        Ok(Some(FiniteProgram { model, domain, rules, length, words }))
     }
 
     /// States are numbered as the entries of `h`, excluded ones too.
@@ -77,19 +79,6 @@ impl<'a> FiniteProgram<'a> {
         let step = |now, input| channel.law(input, now).first().map(|emission| emission.next[0].0);
         !channel.constrained || self.word(state).chain(action).try_fold(self.channel_state(state), step).is_some()
     }
-
-    /// The next states, with their positive probabilities.
-    pub fn successors(&self, state: usize, action: usize) -> Result<BTreeMap<usize, Real>> {
-        let extended = state % self.words * self.model.channel.inputs + action;
-        let (oldest, word) = (extended / self.words, extended % self.words);
-        let mut successors = BTreeMap::<usize, Real>::new();
-        // A window's head has no node: it counts as node 0, and `head_of` drops the node again.
-        for (pair, output, transition) in self.model.moves(state / self.words, oldest) {
-            let total = successors.entry(self.rules.head_of(pair) * self.words + word).or_default();
-            *total = total.add(&output.mul(transition)?)?;
-        }
-        Ok(successors)
-    }
 }
 
 impl FiniteDynamics for FiniteProgram<'_> {
@@ -104,5 +93,17 @@ impl FiniteDynamics for FiniteProgram<'_> {
     fn reward(&self, state: usize, action: usize, case: &Case) -> Result<Option<Real>> {
         let inputs: Vec<usize> = self.word(state).chain([action]).collect();
         self.rules.reward(state / self.words, &inputs, case)
+    }
+
+    fn successors(&self, state: usize, action: usize) -> Result<BTreeMap<usize, Real>> {
+        let extended = state % self.words * self.model.channel.inputs + action;
+        let (oldest, word) = (extended / self.words, extended % self.words);
+        let mut successors = BTreeMap::<usize, Real>::new();
+        // A window's head has no node: it counts as node 0, and `head_of` drops the node again.
+        for (pair, output, transition) in self.model.moves(state / self.words, oldest) {
+            let total = successors.entry(self.rules.head_of(pair) * self.words + word).or_default();
+            *total = total.add(&output.mul(transition)?)?;
+        }
+        Ok(successors)
     }
 }

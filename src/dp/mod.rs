@@ -7,6 +7,18 @@ mod finite;
 mod input_driven;
 mod window;
 
-pub use belief::BeliefProgram;
 pub use finite::FiniteProgram;
-pub use input_driven::InputDrivenProgram;
+
+use crate::eval::BeliefDynamics;
+use crate::model::Model;
+use crate::number::Case;
+use crate::stop::Result;
+use crate::syntax::tree::Dp;
+
+/// For a `dp` that is not finite.
+pub fn belief_program<'a>(model: &'a Model, dp: Dp, case: &Case) -> Result<Box<dyn BeliefDynamics + 'a>> {
+    Ok(match dp {
+        Dp::InputDriven => Box::new(input_driven::InputDrivenProgram::new(model, case)?),
+        _ => Box::new(belief::BeliefProgram::new(model, case)?),
+    })
+}

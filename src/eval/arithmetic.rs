@@ -98,7 +98,7 @@ impl Evaluator<'_> {
     }
 
     pub(super) fn power(&self, base: Piecewise, exponent: &Term, frame: Frame) -> Result<Piecewise> {
-        let (constant, exponent) = (!self.certificate.reliance(exponent).varies, self.real(exponent, frame)?);
+        let (constant, exponent) = (!self.certificate.varies(exponent, frame.locals), self.real(exponent, frame)?);
         if constant && exponent == Real::from(1) {
             return Ok(base);
         }

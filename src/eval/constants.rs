@@ -92,14 +92,6 @@ impl Builder<'_> {
         }
     }
 
-    fn range(&self, range: &tree::Range<Term>) -> Result<Range> {
-        let end = |term| self.evaluator().real(term, Frame::default());
-        Ok(Range {
-            ends: [end(&range.lower)?, end(&range.upper)?],
-            open: [!range.includes_lower, !range.includes_upper],
-        })
-    }
-
     fn define(&mut self, index: usize) -> Result<Option<Stop>> {
         let definition = &self.certificate.definitions[index];
         let value = match &definition.meaning {
@@ -133,7 +125,8 @@ impl Builder<'_> {
     ) -> Result<std::result::Result<Real, String>> {
         let (certificate, case, definition) =
             (self.certificate, self.path.case(), &self.certificate.definitions[index]);
-        let (set, values) = (set.filter(|_| self.at.iter().all(|(fixed, _)| *fixed != index)), self.range(range)?);
+        let (set, values) =
+            (set.filter(|_| self.at.iter().all(|(fixed, _)| *fixed != index)), self.evaluator().range(range)?);
         let value = match set {
             Some(term) => self.evaluator().real(term, Frame::default()).map_err(|stop| match stop {
                 Stop::Undefined(why) => Stop::Invalid(why),
@@ -155,7 +148,7 @@ impl Builder<'_> {
     }
 
     fn root(&mut self, index: usize, range: &tree::Range<Term>, sides: &[Term]) -> Result<Real> {
-        let (range, certificate, constants) = (self.range(range)?, self.certificate, &mut self.constants);
+        let (range, certificate, constants) = (self.evaluator().range(range)?, self.certificate, &mut self.constants);
         let mut equation = |unknown: &Real, case: &Case| {
             constants.0[index] = Some(Ok(unknown.clone().into()));
             let evaluator = Evaluator { certificate, constants, dynamics: Dynamics::None, path: &Path::constant(case) };
@@ -174,6 +167,16 @@ impl Builder<'_> {
             (self.evaluator().real(term, Frame::default())?, &self.certificate.definitions[index]);
         let holds = self.constants.real(index)?.equals(&value, self.path.case())?;
         Ok((!holds).then(|| Stop::refuted(outside(definition, &value)).at(term.span)))
+    }
+}
+
+impl Evaluator<'_> {
+    pub fn range(&self, range: &tree::Range<Term>) -> Result<Range> {
+        let end = |term| self.real(term, Frame::default());
+        Ok(Range {
+            ends: [end(&range.lower)?, end(&range.upper)?],
+            open: [!range.includes_lower, !range.includes_upper],
+        })
     }
 }
 

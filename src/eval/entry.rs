@@ -1,14 +1,14 @@
 //! Entries of tables. A failure names the entry.
 
 use super::{Evaluator, Frame, Value};
-use crate::certificate::{Alphabet, Entry, Table};
+use crate::certificate::{Alphabet, Entry, Local, Table};
 use crate::number::{Real, Sum};
 use crate::stop::{Result, Stop};
 
 impl Evaluator<'_> {
     fn with_entry<T>(&self, table: &Table, index: usize, read: impl FnOnce(&Entry, Frame) -> Result<T>) -> Result<T> {
         let entry = table.entry(index)?;
-        let locals: Vec<Value> = entry.locals.iter().cloned().map(Value::Label).collect();
+        let locals: Vec<_> = entry.locals.iter().cloned().map(Value::Label).map(Local::constant).collect();
         read(&entry, Frame { locals: &locals, belief: None })
             .map_err(|stop| stop.within(&format!("`{}`", table.entry_name(index))))
     }

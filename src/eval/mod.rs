@@ -9,18 +9,22 @@ mod arithmetic;
 mod constants;
 mod entry;
 mod logic;
+mod step;
 
 pub use constants::{Constants, Setting, Storage, variable};
+pub use step::{State, any_belief, belief_at, coordinate_variables};
 
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use crate::certificate::{Axes, Certificate, Node, Term};
+use crate::certificate::{Axes, Certificate, Local, Node, Term};
 use crate::number::Case;
 use crate::number::Real;
 use crate::prove::{Linear, Path, Piecewise};
 use crate::stop::{Result, Stop};
-use crate::syntax::tree::{Label, TableName};
+use crate::syntax::tree::Label;
 use crate::text::quote;
+use step::no_dynamics;
 
 /// The coordinates of `z`, or those of `beta` and then `gamma`; each a linear function of the simplex.
 pub type Belief = Rc<[Linear]>;
@@ -52,6 +56,8 @@ pub trait FiniteDynamics {
     fn actions(&self, state: usize) -> Vec<usize>;
     /// For one of the state's actions; `None` if the reward is infinite.
     fn reward(&self, state: usize, input: usize, case: &Case) -> Result<Option<Real>>;
+    /// The next states, with their positive probabilities.
+    fn successors(&self, state: usize, input: usize) -> Result<BTreeMap<usize, Real>>;
 }
 
 #[derive(Clone, Copy)]
@@ -64,7 +70,7 @@ pub enum Dynamics<'a> {
 /// What the variables of a term stand for.
 #[derive(Clone, Copy, Default)]
 pub struct Frame<'a> {
-    pub locals: &'a [Value],
+    pub locals: &'a [Local<Value>],
     pub belief: Option<&'a Belief>,
 }
 
@@ -80,10 +86,6 @@ pub struct Evaluator<'a> {
     pub constants: &'a Constants,
     pub dynamics: Dynamics<'a>,
     pub path: &'a Path<'a>,
-}
-
-fn no_dynamics() -> Stop {
-    Stop::unknown("this depends on a program that could not be set up")
 }
 
 fn infinite_reward() -> Stop {
@@ -109,15 +111,10 @@ impl<'a> Evaluator<'a> {
         self.fixed(&self.number(term, frame)?).map_err(|stop| stop.at(term.span))
     }
 
-    /// `h` of a program on beliefs.
-    pub fn h(&self, belief: &Belief) -> Result<Piecewise> {
-        self.number(self.certificate.h.as_ref().ok_or_else(no_dynamics)?, Frame::at(belief))
-    }
-
     fn node(&self, node: &Node, frame: Frame) -> Result<Value> {
         Ok(Value::Number(match node {
             Node::Label(label) => return Ok(Value::Label(label.clone())),
-            Node::Local(index) => return Ok(frame.locals[*index].clone()),
+            Node::Local(index) => return Ok(frame.locals[*index].value.clone()),
             Node::Defined(index, arguments) => return self.defined(*index, arguments, frame),
             Node::Belief(which) => {
                 let (state, block) =
@@ -161,14 +158,13 @@ impl<'a> Evaluator<'a> {
             Node::Compare(..) | Node::Not(_) | Node::And(_) | Node::Or(_) => {
                 Real::from(i64::from(self.condition(node, frame)?)).into()
             }
-            Node::H(state) => match self.dynamics {
-                Dynamics::Finite(program) => {
-                    self.entry(self.certificate.table(TableName::H)?, self.state(program, state, frame)?)?.into()
-                }
-                Dynamics::Belief(_) => self.h(&self.whole_state(state, frame)?)?,
-                Dynamics::None => return Err(no_dynamics()),
-            },
-            Node::Reward(state, input) => self.reward(state, input, frame)?,
+            Node::H(state) => self.h_at(&self.state(state, frame)?)?,
+            Node::Reward(state, input) => {
+                self.reward_at(&self.state(state, frame)?, self.input(input, frame)?)?.ok_or_else(infinite_reward)?
+            }
+            Node::Residual(state, input) => {
+                self.residual_at(&self.state(state, frame)?, self.input(input, frame)?)?.ok_or_else(infinite_reward)?
+            }
         }))
     }
 
@@ -178,7 +174,9 @@ impl<'a> Evaluator<'a> {
         }
         let definition = &self.certificate.definitions[index];
         let free = || Stop::unknown(format!("{} has no single value", quote(&definition.name.text)));
-        let locals = arguments.iter().map(|argument| self.value(argument, frame)).collect::<Result<Vec<_>>>()?;
+        let local =
+            |term| Ok(Local { value: self.value(term, frame)?, varies: self.certificate.varies(term, frame.locals) });
+        let locals = arguments.iter().map(local).collect::<Result<Vec<_>>>()?;
         self.value(definition.body().ok_or_else(free)?, Frame { locals: &locals, ..frame })
     }
 
@@ -205,34 +203,15 @@ impl<'a> Evaluator<'a> {
         self.position(term, &self.certificate.shape.inputs, frame)
     }
 
-    fn index(&self, labels: &[Term], axes: &Axes, frame: Frame) -> Result<usize> {
-        let positions = labels.iter().zip(&axes.0).map(|(label, alphabet)| self.position(label, alphabet, frame));
+    pub fn index<'t>(&self, labels: impl IntoIterator<Item = &'t Term>, axes: &Axes, frame: Frame) -> Result<usize> {
+        let positions = labels.into_iter().zip(&axes.0).map(|(label, alphabet)| self.position(label, alphabet, frame));
         Ok(axes.index(&positions.collect::<Result<Vec<_>>>()?))
     }
 
-    fn state(&self, program: &dyn FiniteDynamics, labels: &[Term], frame: Frame) -> Result<usize> {
-        let state = self.index(labels, &self.certificate.shape.dp_axes(), frame)?;
-        if program.contains(state) {
-            Ok(state)
-        } else {
-            Err(Stop::undefined("`allowed` or `domain` excludes this state"))
-        }
-    }
-
-    fn reward(&self, state: &[Term], input: &Term, frame: Frame) -> Result<Piecewise> {
+    fn state(&self, arguments: &[Term], frame: Frame) -> Result<State> {
         match self.dynamics {
-            Dynamics::Belief(program) => {
-                let (belief, input) = (self.whole_state(state, frame)?, self.input(input, frame)?);
-                Ok(program.reward(&belief, input, self.path)?.ok_or_else(infinite_reward)?.into())
-            }
-            Dynamics::Finite(program) => {
-                let (state, input) = (self.state(program, state, frame)?, self.input(input, frame)?);
-                if !program.actions(state).contains(&input) {
-                    return Err(Stop::undefined("`allowed` forbids this input here"));
-                }
-                Ok(program.reward(state, input, self.case())?.ok_or_else(infinite_reward)?.into())
-            }
-            Dynamics::None => Err(no_dynamics()),
+            Dynamics::Belief(_) => self.whole_state(arguments, frame).map(State::Belief),
+            _ => self.member(self.index(arguments, &self.certificate.shape.dp_axes(), frame)?),
         }
     }
 }

@@ -63,6 +63,10 @@ impl Graph {
         self.edges.as_ref().map_or(edge % self.nodes, |edges| edges[edge])
     }
 
+    pub fn test(&self, node: usize, output: usize) -> Real {
+        self.test[node * self.outputs + output].clone()
+    }
+
     /// `log2(test(output | node))`; `None` if that is 0. It is remembered, so it must first be asked
     /// for in the case in which the model was built.
     pub fn logarithm(&self, node: usize, output: usize, case: &Case) -> Result<Option<&Real>> {

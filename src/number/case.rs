@@ -14,6 +14,10 @@ pub trait Oracle {
     fn has_sign(&self, value: &Real, signs: Signs, case: &Case) -> Result<bool>;
     /// The signs that quick rules leave possible. It never narrows the case.
     fn evident_signs(&self, value: &Real, case: &Case) -> Result<Signs>;
+    /// Takes note of a sign that the caller has proved on the whole case.
+    fn note(&self, _value: &Real, _signs: Signs, _case: &Case) -> Result<()> {
+        Ok(())
+    }
 }
 
 /// A case only ever narrows, so whatever was computed in it stays true.

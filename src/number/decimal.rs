@@ -33,6 +33,11 @@ impl Decimal {
         Decimal { digits, places: places - zeros }
     }
 
+    /// `digits / 10^places`, with its trailing zeros.
+    pub fn fixed(digits: Integer, places: u32) -> String {
+        Decimal { digits, places }.to_string()
+    }
+
     /// With an exponent where that spares a long run of zeros.
     pub fn compact(&self) -> String {
         let digits = self.digits.as_abs().to_string();

@@ -143,7 +143,13 @@ impl Real {
                 Ordering::Greater => sum.add_product(&p.neg(), &p.log2(case)?)?,
             }
         }
-        sum.finish()
+        // Its range is hard to see once it is written out in logarithms.
+        let entropy = sum.finish()?;
+        if let Some(oracle) = case.oracle().filter(|_| !entropy.is_fixed()) {
+            oracle.note(&entropy, Signs::NONNEGATIVE, case)?;
+            oracle.note(&Real::from(1).sub(&entropy)?, Signs::NONNEGATIVE, case)?;
+        }
+        Ok(entropy)
     }
 
     /// `a - b floor(a / b)`. Domain: b != 0.

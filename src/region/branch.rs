@@ -247,6 +247,19 @@ impl Oracle for Branch {
     fn evident_signs(&self, value: &Real, case: &Case) -> Result<Signs> {
         self.region().evident_signs(value, case).map_err(unsettled)
     }
+
+    fn note(&self, value: &Real, signs: Signs, case: &Case) -> Result<()> {
+        let region = self.region();
+        let Some(value) = attempt(value.substitute(&region.solved, case))?.filter(|value| !value.is_fixed()) else {
+            return Ok(());
+        };
+        let (unit, function) = region.workshop.function(&value.parts().numerator);
+        let bottom = value.denominator().evident_signs(case)? & Signs::NONZERO;
+        if bottom.is_definite() && !function.variables.is_empty() {
+            region.learn(&function, signs.times(bottom).times(unit));
+        }
+        Ok(())
+    }
 }
 
 /// Functions with exponents.

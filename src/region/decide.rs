@@ -139,8 +139,8 @@ impl Region {
         }
         let time = if more_may_help { "allow more time with `--timeout`; " } else { "" };
         Ok(Stop::unknown(message).help(format!(
-            "{time}if it is a tie, give it slack, as with a larger rho and `bellman inequality`; or narrow the range, \
-             state it with `assume`, or check one value with `--set`"
+            "{time}if it is a tie, give it slack; or prove it in steps, narrow the range, state it with `assume`, \
+             or check one value with `--set`"
         )))
     }
 }

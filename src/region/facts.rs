@@ -10,7 +10,7 @@ use super::bounds::{Bounds, Side};
 use super::decide::Status;
 use super::function::Function;
 use super::{Range, Sample, Workshop, attempt};
-use crate::number::{Atom, Case, Polynomial, Real, Signs, simplest_between};
+use crate::number::{Atom, Case, Polynomial, Real, Signs, Sum, simplest_between};
 use crate::stop::{Result, Stop};
 
 /// At every point of the region the function is defined, and has one of the signs.
@@ -115,6 +115,28 @@ impl Region {
         part.bounds.insert(variable.clone(), Side { ends, open: [false; 2] });
         let possible = part.assume_in(&variable.clone().into(), range, case)?;
         Ok(possible.then(|| Rc::new(part)))
+    }
+
+    /// With these coordinates as variables, of which each block is a distribution. `None` if it is empty.
+    pub fn with_simplices(
+        self: &Rc<Self>,
+        coordinates: &[Atom],
+        blocks: Vec<std::ops::Range<usize>>,
+        case: &Case,
+    ) -> Result<Option<Rc<Region>>> {
+        let mut region = Some(Rc::clone(self));
+        for block in blocks {
+            let mut excess = Sum::default();
+            excess.add(&Real::from(-1))?;
+            for coordinate in &coordinates[block] {
+                case.tick()?;
+                region = region.map_or(Ok(None), |region| region.with_variable(coordinate, &Range::unit(), case))?;
+                excess.add(&coordinate.clone().into())?;
+            }
+            let excess = excess.finish()?;
+            region = region.map_or(Ok(None), |region| region.with(&excess, Signs::ZERO, case))?;
+        }
+        Ok(region)
     }
 
     /// With a variable that the caller has proved to be a function of the others.

@@ -21,6 +21,7 @@ mod monotone;
 mod sample;
 mod tape;
 mod valley;
+mod written;
 mod zeros;
 
 pub use branch::{Branch, Parts};

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use super::number::Operation;
 use super::{Number, Replay, State, Value};
-use crate::certificate::{Alphabet, Axes, Function, Node, Term};
+use crate::certificate::{Alphabet, Axes, Function, Local, Node, Term};
 use crate::stop::{Result, Stop};
 use crate::syntax::tree::{Label, Operator, Relation};
 
@@ -31,7 +31,7 @@ fn truth(holds: bool) -> Number {
 }
 
 impl Replay<'_> {
-    pub(super) fn number(&self, term: &Term, locals: &[Value], here: Option<&State>) -> Result<Number> {
+    pub(super) fn number(&self, term: &Term, locals: &[Local<Value>], here: Option<&State>) -> Result<Number> {
         self.value(term, locals, here)?.into_number()
     }
 
@@ -40,11 +40,11 @@ impl Replay<'_> {
         self.is_true(term, &[], here)
     }
 
-    pub(super) fn is_true(&self, term: &Term, locals: &[Value], here: Option<&State>) -> Result<bool> {
+    pub(super) fn is_true(&self, term: &Term, locals: &[Local<Value>], here: Option<&State>) -> Result<bool> {
         Ok(self.number(term, locals, here)?.sign(self.budget)?.is_ne())
     }
 
-    pub(super) fn value(&self, term: &Term, locals: &[Value], here: Option<&State>) -> Result<Value> {
+    pub(super) fn value(&self, term: &Term, locals: &[Local<Value>], here: Option<&State>) -> Result<Value> {
         self.budget.tick()?;
         let value = |term: &Term| self.value(term, locals, here);
         let number = |term: &Term| self.number(term, locals, here);
@@ -56,12 +56,14 @@ impl Replay<'_> {
         Ok(Value::Number(match &term.node {
             Node::Number(literal) => Number::Rational(literal.to_rational()),
             Node::Label(label) => return Ok(label.clone().into()),
-            Node::Local(index) => return Ok(locals[*index].clone()),
+            Node::Local(index) => return Ok(locals[*index].value.clone()),
             Node::Defined(index, arguments) => {
                 return match (self.constants.get(*index), self.certificate.definitions[*index].body()) {
                     (Some(Some(known)), _) => known.clone(),
                     (_, Some(body)) => {
-                        self.value(body, &arguments.iter().map(value).collect::<Result<Vec<_>>>()?, here)
+                        let local =
+                            |term| Ok(Local { value: value(term)?, varies: self.certificate.varies(term, locals) });
+                        self.value(body, &arguments.iter().map(local).collect::<Result<Vec<_>>>()?, here)
                     }
                     (_, None) => Err(Stop::unknown("a parameter has no value")),
                 };
@@ -80,7 +82,7 @@ impl Replay<'_> {
                 self.chain(number(first)?, rest.iter().map(|(operator, term)| Ok((*operator, number(term)?))))?
             }
             Node::Power(base, exponent) => {
-                number(base)?.pow(&number(exponent)?, !self.certificate.reliance(exponent).varies, self.budget)?
+                number(base)?.pow(&number(exponent)?, !self.certificate.varies(exponent, locals), self.budget)?
             }
             Node::Function(function, argument) => self.function(*function, number(argument)?)?,
             Node::Max(terms) => Number::max(terms.iter().map(number).collect::<Result<_>>()?, self.budget)?,
@@ -113,6 +115,17 @@ impl Replay<'_> {
             Node::Reward(state, action) => {
                 let reward = self.reward(&self.state(state, locals, here)?, input(action)?)?;
                 reward.ok_or_else(|| Stop::undefined("the reward is infinite"))?
+            }
+            Node::Residual(state, action) => {
+                let (state, input) = (self.state(state, locals, here)?, input(action)?);
+                let residual =
+                    self.residual(&state, input)?.ok_or_else(|| Stop::undefined("the reward is infinite"))?;
+                for (_, next) in self.next(&state, input)? {
+                    if matches!(next, State::Finite(_)) && !self.contains(&next)? {
+                        return Err(Stop::undefined("not a state"));
+                    }
+                }
+                residual
             }
             Node::Next(belief, action) => {
                 let belief = self.state(std::slice::from_ref(belief), locals, here)?;
@@ -188,7 +201,13 @@ impl Replay<'_> {
         label.and_then(|label| alphabet.position(&label)).ok_or_else(|| Stop::undefined("not a label"))
     }
 
-    fn positions(&self, labels: &[Term], axes: &Axes, locals: &[Value], here: Option<&State>) -> Result<Vec<usize>> {
+    fn positions(
+        &self,
+        labels: &[Term],
+        axes: &Axes,
+        locals: &[Local<Value>],
+        here: Option<&State>,
+    ) -> Result<Vec<usize>> {
         labels
             .iter()
             .zip(&axes.0)
@@ -196,7 +215,7 @@ impl Replay<'_> {
             .collect()
     }
 
-    fn state(&self, arguments: &[Term], locals: &[Value], here: Option<&State>) -> Result<State> {
+    fn state(&self, arguments: &[Term], locals: &[Local<Value>], here: Option<&State>) -> Result<State> {
         let shape = &self.certificate.shape;
         if shape.dp.is_finite() {
             let state = State::Finite(self.positions(arguments, &shape.dp_axes(), locals, here)?);

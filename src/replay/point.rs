@@ -5,7 +5,7 @@ use rug::Rational;
 use super::number::Operation;
 use super::{Number, Replay, Value};
 use crate::budget::Budget;
-use crate::certificate::{Certificate, Meaning, Term, read_constant};
+use crate::certificate::{Certificate, Local, Meaning, Term, read_constant};
 use crate::stop::{Result, Stop};
 use crate::syntax::tree::Range;
 
@@ -44,7 +44,7 @@ impl<'a> Replay<'a> {
         let (mut names, mut values) = (Vec::new(), Vec::new());
         for (index, _) in self.given.iter().filter(|(_, value)| matches!(value, Given::Between(..))) {
             names.push(self.certificate.definitions[*index].name.text.clone());
-            values.extend(self.constants[*index].clone().transpose()?);
+            values.extend(self.constants[*index].clone().transpose()?.map(Local::constant));
         }
         let term = read_constant(&self.certificate.shape, text, &names);
         self.number(&term.map_err(|_| Stop::unknown("a number is too long to read back"))?, &values, None)

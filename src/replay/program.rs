@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use rug::Rational;
 
 use super::{Number, Replay, State, Value};
-use crate::certificate::{Alphabet, Entry, GraphKind, Term};
+use crate::certificate::{Alphabet, Entry, GraphKind, Local, Term};
 use crate::stop::{Result, Stop};
 use crate::syntax::tree::{Dp, TableName};
 
@@ -37,9 +37,9 @@ struct Parts {
 }
 
 impl Replay<'_> {
-    fn clause(&self, name: TableName, index: usize) -> Result<(Entry<'_>, Vec<Value>)> {
+    fn clause(&self, name: TableName, index: usize) -> Result<(Entry<'_>, Vec<Local<Value>>)> {
         let entry = self.certificate.table(name)?.entry(index)?;
-        let locals = entry.locals.iter().cloned().map(Value::from).collect();
+        let locals = entry.locals.iter().cloned().map(Value::from).map(Local::constant).collect();
         Ok((entry, locals))
     }
 
@@ -282,7 +282,7 @@ impl Replay<'_> {
         let inside = |domain| {
             self.is_true(
                 domain,
-                &shape.domain_labels(parts.node, parts.state).map(Value::from).collect::<Vec<_>>(),
+                &shape.domain_labels(parts.node, parts.state).map(Value::from).map(Local::constant).collect::<Vec<_>>(),
                 None,
             )
         };

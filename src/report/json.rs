@@ -2,12 +2,30 @@
 
 use serde_json::{Map, Value, json};
 
+use crate::Report;
+use crate::inspect::{Answer, Evaluated};
+use crate::syntax::Place;
 use crate::verify::{Check, Counterexample, Findings, Note, Outcome, Piece, Quantity, RootFacts, ShownState};
 
 /// The document for a run over these files.
-pub fn document<'a>(results: impl Iterator<Item = (&'a str, &'a Outcome)>) -> String {
-    let results: Vec<Value> = results.map(|(file, outcome)| result(file, outcome)).collect();
-    format!("{:#}\n", json!({"format": 1, "results": results}))
+pub fn document(reports: &[Report]) -> String {
+    format!("{:#}\n", json!({"format": 1, "results": reports.iter().map(result).collect::<Vec<_>>()}))
+}
+
+pub fn evaluation(file: &str, evaluated: &Evaluated) -> String {
+    let answer = |Answer { expression, value, conditions }: &Answer| {
+        object([
+            ("expression", Some(expression.as_str().into())),
+            ("value", value.as_ref().ok().map(quantity)),
+            ("undefined", value.clone().err().map(Value::from)),
+            ("where", Some(conditions.clone().into())),
+        ])
+    };
+    let document = match evaluated {
+        Ok(answers) => json!({"format": 1, "file": file, "values": answers.iter().map(answer).collect::<Vec<_>>()}),
+        Err((_, error)) => json!({"format": 1, "file": file, "error": note(error)}),
+    };
+    format!("{document:#}\n")
 }
 
 /// An object without the fields that have no value.
@@ -15,9 +33,14 @@ fn object<'a>(fields: impl IntoIterator<Item = (&'a str, Option<Value>)>) -> Map
     fields.into_iter().filter_map(|(name, value)| Some((name.to_owned(), value?))).collect()
 }
 
-fn result(file: &str, outcome: &Outcome) -> Value {
-    let mut fields = object([("file", Some(file.into())), ("verdict", Some(outcome.verdict().to_string().into()))]);
-    match outcome {
+fn result(report: &Report) -> Value {
+    let place = |place: &Place| json!({"source": place.origin, "line": place.line, "column": place.column});
+    let mut fields = object([
+        ("file", Some(report.name.as_str().into())),
+        ("verdict", Some(report.verdict().to_string().into())),
+        ("cited", (!report.cited.is_empty()).then(|| report.cited.iter().map(place).collect())),
+    ]);
+    match &report.outcome {
         Outcome::Error(error) => {
             let mut error = note(error);
             // A file that cannot be opened has no place, but readers may count on the fields.
@@ -111,6 +134,7 @@ fn check(check: &Check) -> Value {
     fields.extend(object([
         ("counterexample", check.counterexample.as_ref().map(counterexample)),
         ("least_rho", check.least_rho.as_ref().map(quantity)),
+        ("tightest", check.tightest.as_deref().map(Value::from)),
         ("assume", (!check.missing.is_empty()).then(|| check.missing.clone().into())),
     ]));
     fields.into()

@@ -33,8 +33,24 @@ const PUNCTUATION: [&str; 25] = [
     ".", "?", "\n",
 ];
 
-const PASTED: [(&str, &str); 9] =
-    [("**", "^"), ("≤", "<="), ("≥", ">="), ("≠", "!="), ("−", "-"), ("·", "*"), ("⋅", "*"), ("×", "*"), ("∣", "|")];
+const PASTED: [(&str, &str); 13] = [
+    ("**", "^"),
+    ("≤", "<="),
+    ("⩽", "<="),
+    ("≥", ">="),
+    ("⩾", ">="),
+    ("≠", "!="),
+    ("−", "-"),
+    ("·", "*"),
+    ("⋅", "*"),
+    ("∙", "*"),
+    ("∗", "*"),
+    ("×", "*"),
+    ("∣", "|"),
+];
+
+/// Spaces without width, which web pages and joined files leave behind.
+const INVISIBLE: [char; 3] = ['\u{200b}', '\u{2060}', '\u{feff}'];
 
 /// A line that ends in one of these goes on.
 const CONTINUING: [&str; 22] = [
@@ -57,7 +73,7 @@ pub fn breaks_line(character: char) -> bool {
 }
 
 fn blank(input: &str) -> IResult<&str, usize> {
-    let space = consumed(satisfy(|c| c.is_whitespace() && !breaks_line(c)));
+    let space = consumed(satisfy(|c| (c.is_whitespace() && !breaks_line(c)) || INVISIBLE.contains(&c)));
     many0_count(alt((space, consumed((char('#'), take_till(breaks_line)))))).parse(input)
 }
 
@@ -79,7 +95,16 @@ fn word(input: &str) -> IResult<&str, Token<'_>> {
 
 fn text(input: &str) -> IResult<&str, Token<'_>> {
     let between = |open, close| delimited(char(open), take_till(move |c| c == close || c == '\n'), char(close));
-    alt((between('"', '"'), between('“', '”'))).map(Token::Text).parse(input)
+    alt((
+        between('"', '"'),
+        between('“', '”'),
+        between('„', '“'),
+        between('”', '”'),
+        between('“', '"'),
+        between('"', '”'),
+    ))
+    .map(Token::Text)
+    .parse(input)
 }
 
 fn punctuation(input: &str) -> IResult<&str, Token<'_>> {

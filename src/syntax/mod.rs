@@ -3,6 +3,7 @@
 //! `grammar/bell.ebnf` states what the parser accepts, and `grammar_test` holds the two together.
 
 mod clause;
+mod decode;
 mod expression;
 #[cfg(test)]
 mod grammar_test;
@@ -13,16 +14,28 @@ mod source;
 mod statement;
 pub mod tree;
 
+pub use decode::decode;
 pub use literal::Literal;
 pub use source::{Place, Source};
 
-use crate::stop::{Result, Span};
+use crate::stop::{Result, Span, Stop};
 use lexer::Token;
 use parser::Parser;
 
 /// The statements in one part of a source.
 pub fn parse_file(source: &Source, part: Span) -> Result<Vec<tree::Statement>> {
-    Parser::new(source, part).file()
+    let text = source.text(part).trim_start();
+    let refuse = |kind: &str| {
+        Stop::invalid(Span { end: part.start, ..part }, format!("this looks like {kind}, not a certificate"))
+    };
+    Parser::new(source, part).file().map_err(|stop| match text.chars().next() {
+        Some('{' | '[') => refuse("JSON").help("a certificate is a `.bell` file; `bellcert new` prints one"),
+        Some('<') => refuse("HTML or XML").help("if you downloaded it, take the raw file"),
+        Some('%' | '\\') if text.contains("\\documentclass") || text.contains("\\certified") => {
+            refuse("LaTeX").help("`bellcert paper` checks a manuscript")
+        }
+        _ => stop,
+    })
 }
 
 /// The text of a `--claim`, with or without the keyword.
@@ -47,4 +60,17 @@ pub fn parse_expression(source: &Source, part: Span) -> Result<tree::Expr> {
     let expression = parser.expression()?;
     parser.end_of_text()?;
     Ok(expression)
+}
+
+/// Expressions between commas, with round brackets around them all or without.
+pub fn parse_list(source: &Source, part: Span) -> Result<Vec<tree::Expr>> {
+    let read = |bracketed: bool| {
+        let mut parser = Parser::new(source, part);
+        let items = match bracketed {
+            true => parser.expect("(").and_then(|_| parser.list(")", Parser::expression))?,
+            false => parser.separated(Parser::expression)?,
+        };
+        parser.end_of_text().map(|()| items)
+    };
+    read(true).or_else(|_: Stop| read(false))
 }

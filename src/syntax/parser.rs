@@ -190,6 +190,9 @@ impl<'a> Parser<'a> {
             }
             (Token::Number(_), Token::Number(_), _) => "put an operator or a comma between two numbers".into(),
             (_, Token::Name(word), _) if is_reserved_in_lower_case(word) => format!("write `{}`", word.to_lowercase()),
+            (_, Token::Name("for" | "forall" | "where"), _) => {
+                "a claim covers all values of a `param`; narrow them with `assume`, or fix one with `at`".into()
+            }
             (_, Token::Name("else"), _) => "the last arm is written `VALUE otherwise`".into(),
             (Token::Name(word), _, _) if is_keyword(word) => return None,
             (
@@ -233,7 +236,9 @@ fn stray(character: char, span: Span) -> Stop {
         '÷' => "write `/`",
         '–' | '—' => "write `-`",
         '²' | '³' => "write a power with `^`",
-        '\'' => "text goes in double quotation marks, and a name has only letters, digits and `_`",
+        '\'' | '‘' | '’' | '`' => {
+            "text goes in double quotation marks, and a name has only letters, digits and `_`"
+        }
         '\\' | '$' => "LaTeX is not read here: write `log2(3/2)`, `a/b`, `rho`",
         '\0' => "save the certificate as UTF-8 text",
         _ if breaks_line(character) => "only some editors show it as a line break; write an ordinary one",

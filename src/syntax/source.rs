@@ -1,6 +1,8 @@
 //! The texts that make up one run: a file, and the options that add to it.
 
-use crate::limits::FILE_BYTES;
+use std::collections::HashMap;
+
+use super::decode;
 use crate::stop::{Result, Span, Stop};
 
 /// Named parts laid end to end, so that one [`Span`] names a place in any of them.
@@ -10,12 +12,12 @@ pub struct Source {
     parts: Vec<(String, Span)>,
     /// Where each line ends.
     breaks: Vec<usize>,
-    /// Text that the author did not write, and the statement that brought it in.
-    included: Option<(Span, Span)>,
+    /// Parts that the author did not write, by their number, with the place that brought each in.
+    causes: HashMap<usize, Place>,
 }
 
 /// A span, as a reader finds it. Lines and columns count from 1, in characters.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Place {
     pub origin: String,
     pub line: usize,
@@ -41,27 +43,16 @@ impl Source {
         span
     }
 
-    /// Adds a built-in text. Whatever is found in it is reported at `cause`.
-    pub fn include(&mut self, text: &str, cause: Span) -> Span {
-        let part = self.add("", text);
-        self.included = Some((part, cause));
-        part
+    /// Adds a text that stands for something else. Whatever is found in it is reported at `cause`.
+    pub fn include(&mut self, origin: &str, text: &str, cause: Option<Place>) -> Span {
+        self.causes.extend(cause.map(|cause| (self.parts.len(), cause)));
+        self.add(origin, text)
     }
 
     pub fn add_bytes(&mut self, origin: &str, bytes: &[u8]) -> Result<Span> {
-        if bytes.len() > FILE_BYTES {
-            let message = format!("the file is past the limit of {} MiB", FILE_BYTES >> 20);
-            return Err(Stop::invalid(self.add(origin, ""), message));
-        }
-        match std::str::from_utf8(bytes) {
-            Ok(text) => Ok(self.add(origin, text)),
-            Err(error) => {
-                let (valid, rest) = bytes.split_at(error.valid_up_to());
-                let part = self.add(origin, &(String::from_utf8_lossy(valid) + "\u{fffd}"));
-                let span = Span { start: part.end - '\u{fffd}'.len_utf8(), end: part.end };
-                let message = format!("the file is not UTF-8 text: byte 0x{:02X} cannot stand here", rest[0]);
-                Err(Stop::invalid(span, message).help("save the certificate as UTF-8"))
-            }
+        match decode(bytes) {
+            Ok(text) => Ok(self.add(origin, &text)),
+            Err(why) => Err(Stop::invalid(self.add(origin, ""), why)),
         }
     }
 
@@ -77,9 +68,11 @@ impl Source {
 
     pub fn place(&self, span: Span) -> Option<Place> {
         const CONTEXT: usize = 80;
-        let inside = |(part, _): &(Span, Span)| (part.start..=part.end).contains(&span.start);
-        let span = self.included.filter(inside).map_or(span, |(_, cause)| cause);
-        let (origin, part) = self.parts.iter().rfind(|(_, part)| part.start <= span.start)?;
+        let number = self.parts.partition_point(|(_, part)| part.start <= span.start).checked_sub(1)?;
+        if let Some(cause) = self.causes.get(&number) {
+            return Some(cause.clone());
+        }
+        let (origin, part) = &self.parts[number];
         let lines_before = |offset: usize| self.breaks.partition_point(|&end| end < offset);
         let before = self.text[part.start..span.start].rsplit('\n').next()?;
         let rest = self.text[span.start..].split('\n').next()?;

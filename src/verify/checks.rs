@@ -122,7 +122,7 @@ fn confirmed_in_constants(context: Context, stop: Stop) -> Stop {
 }
 
 fn program_checks<'a>(context: Context<'a>, model: &'a Model) -> Result<Box<dyn ProgramChecks + 'a>> {
-    Ok(match FiniteProgram::new(model, context.certificate.shape.dp) {
+    Ok(match FiniteProgram::new(model, context.evaluator(&Path::constant(context.case), Dynamics::None))? {
         Some(program) => Box::new(FiniteChecks::new(context, program)?),
         None => Box::new(BeliefChecks::new(context, model)?),
     })

@@ -192,7 +192,7 @@ impl<'a> Suspect<'a> {
         let slack = matches!(best.sign(case), Ok(Ordering::Greater));
         let mut fault = self.step_fault(
             message,
-            slack.then_some("for a rho that is rounded up, write `bellman inequality`"),
+            slack.then_some("if the slack is meant, as with a rho that is rounded up, write `bellman inequality`"),
             step,
         )?;
         if let Some(better) = better {

@@ -83,7 +83,17 @@ fn numbers(task: &Task, context: Option<Context>) -> Findings {
             }
             Meaning::Let(_) => {}
             Meaning::Param { range, value: None } => findings.ranges.push((name, interval(range))),
-            Meaning::Param { value: Some(term), .. } => {
+            Meaning::Param { value: Some(term), range } => {
+                // Its interval then restricts the parameters that are still free.
+                if fixed.is_none() && [&range.lower, &range.upper].iter().any(|end| certificate.reliance(end).varies) {
+                    let [above, below] =
+                        [range.includes_lower, range.includes_upper].map(|closed| if closed { "<=" } else { "<" });
+                    findings.assumptions.push(format!(
+                        "{} {above} {name} {below} {}",
+                        text(&range.lower),
+                        text(&range.upper)
+                    ));
+                }
                 let exact = if let Some(Quantity::Finite { exact, .. }) = value(context) { exact } else { text(term) };
                 findings.parameters.push((name, exact));
             }

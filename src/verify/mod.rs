@@ -14,33 +14,68 @@ mod ledger;
 mod merge;
 mod outcome;
 mod plan;
+mod tightest;
 
 pub use outcome::*;
 
 use crate::budget::Budget;
-use crate::certificate::{Additions, Term, read};
+use crate::certificate::{AddedClaim, Additions, Certificate, Term, read};
 use crate::eval::Dynamics;
 use crate::number::Case;
 use crate::stop::{Diagnostic, Result, Stop};
 use crate::syntax::Source;
 use context::Context;
 
+/// A file that has been checked.
+pub struct Run {
+    pub outcome: Outcome,
+    /// Unless it could not be read.
+    pub certificate: Option<Certificate>,
+}
+
 /// Reads and checks one file.
-pub fn run(name: &str, bytes: &[u8], additions: &Additions, budget: Budget) -> Outcome {
+pub fn run(name: &str, bytes: &[u8], additions: &Additions, budget: Budget) -> Run {
     let (mut source, case) = (Source::default(), Case::new(budget));
-    let certificate = source.add_bytes(name, bytes).and_then(|file| read(&mut source, file, additions, &case));
-    let findings = certificate.and_then(|certificate| plan::run(&certificate, &source, &case));
+    match source.add_bytes(name, bytes).and_then(|file| read(&mut source, file, additions, &case)) {
+        Err(stop) => Run { outcome: outcome(Err(stop), &source), certificate: None },
+        Ok(mut certificate) => {
+            let mut findings = plan::run(&certificate, &source, &case);
+            if let Ok(findings) = &mut findings {
+                cite(&mut certificate, &source, &additions.claims, &mut findings.checks, &case);
+            }
+            Run { outcome: outcome(findings, &source), certificate: Some(certificate) }
+        }
+    }
+}
+
+/// Points each claim of a manuscript at its line there, and offers a number for one that fails.
+fn cite(certificate: &mut Certificate, source: &Source, added: &[AddedClaim], checks: &mut [Check], case: &Case) {
+    let positions = (0..certificate.claims.len()).rev().zip((0..checks.len()).rev());
+    for (added, (claim, check)) in added.iter().rev().zip(positions).filter(|(added, _)| added.place.is_some()) {
+        checks[check].note.place = added.place.clone();
+        let recheck = |certificate: &Certificate| plan::recheck(certificate, source, claim, checks, case);
+        if let Some(places) = added.places.filter(|_| checks[check].status == Status::Fail)
+            && let Some(number) = tightest::search(certificate, claim, places, recheck)
+        {
+            checks[check].note.help =
+                Some(format!("the tightest number with as many digits that is proved is {number}"));
+            checks[check].tightest = Some(number);
+        }
+    }
+}
+
+fn outcome(findings: Result<Findings>, source: &Source) -> Outcome {
     match findings {
         Ok(findings) => Outcome::Checked(Box::new(findings)),
-        Err(Stop::Invalid(error) | Stop::TooLarge(error)) => Outcome::Error(Note::new(*error, &source)),
+        Err(Stop::Invalid(error) | Stop::TooLarge(error)) => Outcome::Error(Note::new(*error, source)),
         Err(stop) => {
-            let check = Check::new(CheckName::Model, Status::Undecided, Note::new(reason(stop), &source));
+            let check = Check::new(CheckName::Model, Status::Undecided, Note::new(reason(stop), source));
             Outcome::Checked(Box::new(Findings { checks: vec![check], ..Findings::default() }))
         }
     }
 }
 
-fn reason(stop: Stop) -> Diagnostic {
+pub fn reason(stop: Stop) -> Diagnostic {
     match stop {
         Stop::Invalid(why) | Stop::TooLarge(why) | Stop::Undefined(why) | Stop::Refuted(why) | Stop::Unknown(why) => {
             *why

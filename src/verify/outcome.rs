@@ -211,6 +211,8 @@ pub struct Check {
     pub least_rho: Option<Quantity>,
     /// For `bound`: conditions on the parameters under which it would hold.
     pub missing: Vec<String>,
+    /// For a decimal in a manuscript: the tightest with as many digits that is proved.
+    pub tightest: Option<String>,
 }
 
 impl Check {
@@ -224,6 +226,7 @@ impl Check {
             counterexample: None,
             least_rho: None,
             missing: Vec::new(),
+            tightest: None,
         }
     }
 }
@@ -250,14 +253,14 @@ impl Quantity {
     }
 }
 
-/// `1/2 = 0.5`, or `log2(3) in [1.5849625007, 1.5849625008]`.
+/// `1/2 = 0.5`, or `log2(3) in [1.5849625007, 1.5849625008]`. With `#`, the exact form is never cut short.
 impl fmt::Display for Quantity {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         match self {
             Quantity::Infinite { negative } => out.write_str(if *negative { "-inf" } else { "inf" }),
             Quantity::Formula(text) => out.write_str(&abridge(text, 160)),
             Quantity::Finite { exact, lower, upper } => {
-                let exact = abridge(exact, 160);
+                let exact = abridge(exact, if out.alternate() { usize::MAX } else { 160 });
                 match (lower.compact(), upper.compact()) {
                     (lower, upper) if lower != upper => {
                         write!(out, "{exact} in [{}, {}]", abridge(&lower, 60), abridge(&upper, 60))

@@ -39,22 +39,37 @@ pub fn run(certificate: &Certificate, source: &Source, case: &Case) -> Result<Fi
     Ok(findings)
 }
 
+/// One claim by itself, given the checks of the whole file.
+pub fn recheck(
+    certificate: &Certificate,
+    source: &Source,
+    claim: usize,
+    checks: &[Check],
+    case: &Case,
+) -> Result<Option<Check>> {
+    let task = Task { certificate, source, claims: Vec::new(), at: &[], grounding: Grounding::Prove };
+    let grounds = obstacle(checks).map(|check| (check.name, check.status));
+    by_itself(&task, &certificate.claims[claim], grounds, &Workshop::new(ROUNDS[0]), case, &mut None)
+}
+
 fn round(certificate: &Certificate, source: &Source, workshop: &Rc<Workshop>, case: &Case) -> Result<Findings> {
-    let claims = certificate.claims.iter().filter(|claim| claim.at.is_empty()).collect();
+    // With free parameters each claim has cases of its own, so a hard one cannot hold up the program's checks.
+    let is_joint = |claim: &Claim| claim.at.is_empty() && !certificate.has_free_parameter();
+    let claims = certificate.claims.iter().filter(|claim| is_joint(claim)).collect();
     let task = Task { certificate, source, claims, at: &[], grounding: Grounding::Prove };
     let mut findings = Cover::run(&task, workshop, case)?;
     let program = findings.checks.len() - task.claims.len();
     let mut general = findings.checks.split_off(program).into_iter();
     let (grounds, mut undefined) = (obstacle(&findings.checks).map(|check| (check.name, check.status)), None);
     for claim in &certificate.claims {
-        let check = match (claim.at.is_empty(), grounds) {
+        let check = match (is_joint(claim), grounds) {
             // Each case has judged the claim on its own grounds, but they must hold in all.
             (true, Some(grounds)) => general.next().map(|check| match check.status {
                 Status::Pass if !claim.bounds.is_empty() => check.left(grounds),
                 _ => check,
             }),
             (true, None) => general.next(),
-            (false, _) => at_point(&task, claim, grounds, workshop, case, &mut undefined)?,
+            (false, _) => by_itself(&task, claim, grounds, workshop, case, &mut undefined)?,
         };
         findings.checks.extend(check);
     }
@@ -73,8 +88,8 @@ fn round(certificate: &Certificate, source: &Source, workshop: &Rc<Workshop>, ca
     Ok(findings)
 }
 
-/// A claim with `at`. `undefined` receives the check `defined`, if the claim makes it fail.
-fn at_point(
+/// One claim, in a run of its own. `undefined` receives the check `defined`, if the claim makes it fail.
+fn by_itself(
     main: &Task,
     claim: &Claim,
     grounds: Option<(CheckName, Status)>,
@@ -107,6 +122,6 @@ fn at_point(
         return Ok(Some(own));
     }
     let mut check = Check { name: CheckName::Claim, label: own.label, statement: own.statement, ..cause };
-    check.note.message.insert_str(0, "at this point: ");
+    check.note.message.insert_str(0, if claim.at.is_empty() { "" } else { "at this point: " });
     Ok(Some(check))
 }

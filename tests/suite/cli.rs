@@ -5,7 +5,7 @@ use std::process::{Command, Stdio};
 
 use serde_json::Value;
 
-use crate::support::{root, solved};
+use crate::support::{certificates_in, root, run, solved};
 
 pub fn bellcert(arguments: &[&str]) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_bellcert"));
@@ -103,4 +103,28 @@ fn a_terminal_gets_colour_unless_it_is_refused() {
         output.stdout.contains(&0x1b)
     };
     assert!(coloured("") && !coloured("1"));
+}
+
+#[test]
+fn each_listed_starter_passes() {
+    let printed = |arguments: &[&str]| String::from_utf8(bellcert(arguments).output().unwrap().stdout).unwrap();
+    let list = printed(&["new"]);
+    let names: Vec<&str> = list.lines().filter_map(|line| line.split(' ').next()).collect();
+    for channel in certificates_in("src/certificate/channels") {
+        assert!(names.contains(&channel.file_stem().unwrap().to_str().unwrap()));
+    }
+    for name in names {
+        run(printed(&["new", name])).passes();
+    }
+    let unknown = bellcert(&["new", "trapdor"]).output().unwrap();
+    assert!(unknown.status.code() == Some(2) && unknown.stdout.is_empty());
+    assert!(String::from_utf8(unknown.stderr).unwrap().contains("trapdoor"));
+}
+
+#[test]
+fn completions_and_the_man_page_know_every_option() {
+    for arguments in [&["completions", "bash"][..], &["completions", "zsh"], &["completions", "fish"], &["man"]] {
+        let text = String::from_utf8(bellcert(arguments).output().unwrap().stdout).unwrap();
+        assert!(["paper", "junit", "state", "timeout"].iter().all(|word| text.contains(word)), "{arguments:?}");
+    }
 }

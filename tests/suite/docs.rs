@@ -1,4 +1,5 @@
 //! The manual shows real runs.
+#![cfg(unix)]
 
 use crate::support::root;
 
@@ -11,15 +12,24 @@ fn console_blocks_show_what_the_commands_print() {
     let mut commands = 0;
     for page in pages.chain([root().join("README.md")]) {
         let text = std::fs::read_to_string(&page).unwrap();
+        // Each page has a folder of its own, in which the project's examples are at hand.
+        let scratch = tempfile::tempdir().unwrap();
+        for folder in ["certificates", "examples", "tests"] {
+            std::os::unix::fs::symlink(root().join(folder), scratch.path().join(folder)).unwrap();
+        }
         let blocks = text.split("```console").skip(1).map(|block| block.split("```").next().unwrap());
         for example in blocks.flat_map(|block| block.split("\n$ ").skip(1)) {
-            let (command, shown) = example.split_once('\n').unwrap();
+            let (command, shown) = match example.split_once("\nEOF") {
+                Some((start, shown)) => (&example[..start.len() + 4], shown.trim_start_matches('\n')),
+                None => example.split_once('\n').unwrap_or((example, "")),
+            };
             let output = std::process::Command::new("sh")
                 .args(["-c", command])
-                .current_dir(root())
+                .current_dir(scratch.path())
                 .env("PATH", &search_path)
                 .output()
                 .unwrap();
+            assert!(output.stderr.is_empty(), "{command}: {}", String::from_utf8_lossy(&output.stderr));
             let printed = String::from_utf8(output.stdout).unwrap();
             let mut rest = printed.as_str();
             for part in shown.split("...\n") {

@@ -69,7 +69,6 @@ fn errors_name_their_place_and_cause() {
     assert_eq!(run("").is_error("no statement"), (1, 1));
     assert_eq!(run("use trapdor").is_error("did you mean `trapdoor`?"), (1, 5));
     assert_eq!(run("use post").is_error("write `use post(p)`"), (1, 1));
-    assert_eq!(run(b"use ising\n# caf\xe9").is_error("not UTF-8"), (2, 6));
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! The meaning of expressions, and the rules for exact numbers. Each rule has a false twin.
 
-use crate::support::{run, solved};
+use crate::support::{run, solved, trapdoor};
 
 const P: &str = "let p = 1000000000000000000000000000000000000003\nlet q = 3000000000000000000000000000000000000037\n";
 
@@ -102,4 +102,17 @@ fn layout_does_not_matter() {
     run("claim capacity ≤ 0.585 # first\r\n\r\nρ = log2(3 /\n 2) +\n 0\rh(β) = max(0, cases {\n β[1,0] if β[0,1] <=\n β[1,0]\n β[0,1] otherwise\n})\n\
          \ttest(· | 0) = [2/3,\n1/3,]\ntest(y | 1) =\n (1 + y)/3\ngraph markov(1)\nuse trapdoor\nformat 1")
     .passes();
+}
+
+#[test]
+fn the_residual_has_a_name_unless_the_file_takes_it() {
+    let window = trapdoor("rho = log2(3/2)\ndp window(1)\nh(s, x) = [s != x] / 2\n");
+    for (text, holds, misses) in [
+        (solved(""), "residual(z, 0) == max(z[0,1] - z[1,0], 0)", "residual(z, 0) == z[0,1] - z[1,0]"),
+        (window, "residual(0, 1, 0) == 0", "residual(0, 1, 0) > 0"),
+        (solved("let residual(a) = a\n"), "residual(1) == 1", "residual(1) == 0"),
+    ] {
+        run(format!("{text}claim {holds}")).passes();
+        run(format!("{text}claim {misses}")).fails("claim", "it is false");
+    }
 }

@@ -101,3 +101,29 @@ fn without_time_nothing_is_decided() {
         run_with(case(&format!("parametric/{name}")), &options).is_undecided("model", "time limit");
     }
 }
+
+#[test]
+fn a_fixed_parameter_may_restrict_a_free_one_and_the_report_says_so() {
+    let text = trivial("param p in [0, 1/2]\nparam q in [0, p]\nclaim p >= 1/4");
+    let with = |setting| run_with(&text, &Options::new().set(setting));
+    assert_eq!(with("q = 1/4").passes().result["assumptions"], json!(["0 <= q <= p"]));
+    with("q = 1/4 - 1e-60").fails("claim", "it is false");
+}
+
+#[test]
+fn an_exponent_stays_variable_through_a_function() {
+    let with =
+        |claim| run(trivial(&format!("param p in [0, 1]\nlet f(a, b) = a^b\nlet g(a) = f(p, a)\nclaim {claim}")));
+    with("g(0) == 1 and f(-p, 2) >= 0").passes();
+    with("g(p) <= 1").fails("defined", "0^0");
+    with("f(-1, [p < 1/2]) <= 1").fails("defined", "negative");
+}
+
+#[test]
+fn a_claim_that_takes_all_the_time_leaves_the_program_proved() {
+    let lets: String = (0..60).map(|k| format!("let f{}(a) = f{k}(a) + f{k}(a + 1)\n", k + 1)).collect();
+    let text = format!("{}let f0(a) = a\n{lets}claim f60(p) > 0", case("parametric/binary_symmetric"));
+    let slow = run_with(text, &Options::new().timeout(Duration::from_secs(2)));
+    slow.is_undecided("claim", "time limit");
+    slow.check("bound", "pass");
+}

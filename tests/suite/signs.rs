@@ -94,7 +94,7 @@ fn bisection_finds_narrow_dips_and_proves_slack() {
     twins(&[
         (P, "1 - 0.999/(1 + ((p - 0.3137)/1e-15)^2) > 0", "1 - 1.001/(1 + ((p - 0.3137)/1e-15)^2) > 0"),
         (P, "H2(p) + p <= 1.585", "H2(p) + p <= 1.58496"),
-        ("param p, q in (1/100, 1)", "p^q + q^p + exp(-p*q) > 1.3", "p^q + q^p + exp(-p*q) > 2"),
+        ("param p, q in (1/100, 1)", "p^q + q^p + exp(-p*q) > 2", "p^q + q^p + exp(-p*q) > 2.0001"),
         (
             CLOSED,
             "cases { p if p < 1/3; p - 1/3 otherwise } >= 0",
@@ -111,6 +111,7 @@ fn monotonicity_settles_ties_and_open_ends() {
         (P, "p*log2(p) < 0", "p*log2(p) < -1e-45"),
         (P, "log2(p) < 0", "log2(p) > -150"),
         (CLOSED, "H2(p) <= 1", "H2(p) < 1"),
+        ("param p, q in (0, 1)\nassume p < q", "0 <= H2(p/q) <= 1", "0 <= H2(p/q) < 1"),
         (CLOSED, "H2(p) >= 4*p*(1 - p)", "H2(p) >= 4.000001*p*(1 - p)"),
         (P, "exp(p) > 1 + p + p^2/2", "exp(p) > 1 + p + 0.500001*p^2"),
         (P, "p*ln(p) >= -exp(-1)", "p*ln(p) >= 1e-20 - exp(-1)"),

@@ -1,8 +1,7 @@
 //! What a counterexample of a program on beliefs shows beside its state.
 
 use super::BeliefChecks;
-use super::locate::{any_belief, belief_at};
-use crate::eval::Belief;
+use crate::eval::{Belief, any_belief, belief_at};
 use crate::number::Real;
 use crate::prove::{Linear, Path, Piecewise, Point, lowest_point, search};
 use crate::stop::{Result, Stop};
@@ -64,8 +63,7 @@ impl BeliefChecks<'_> {
     pub(super) fn least_rho(&self, rho: &Real, mut lowest: Real) -> Result<Quantity> {
         let case = &self.context.case.with_steps(LEAST_RHO_STEPS);
         let z = any_belief(self.model.pairs());
-        let finite =
-            |path: &Path, input| self.residual(rho, path, &z, input)?.ok_or_else(|| Stop::refuted("no rho serves"));
+        let finite = |path: &Path, input| self.residual(path, &z, input)?.ok_or_else(|| Stop::refuted("no rho serves"));
         for input in self.inputs() {
             while let Some(witness) = search(z.len(), case, |path| {
                 Ok(self.in_domain(path, &z)?

@@ -8,10 +8,10 @@ use std::rc::Rc;
 
 use rug::Rational;
 
-use crate::eval::Belief;
-use crate::number::{Atom, Case, Real, Signs, Sum};
-use crate::prove::{Linear, Path, grid_points, search, simplest_point};
-use crate::region::{Branch, Range, Region, Sample};
+use crate::eval::{Belief, any_belief, belief_at, coordinate_variables};
+use crate::number::{Atom, Case, Real};
+use crate::prove::{Path, grid_points, search, simplest_point};
+use crate::region::{Branch, Sample};
 use crate::stop::{Result, Stop};
 use crate::syntax::tree::Dp;
 use crate::verify::Context;
@@ -26,15 +26,6 @@ const SIMPLIFYING_STEPS: usize = 2_000_000;
 /// How many states are tried, to have one for each value of the parameters.
 const WITNESSES: usize = 8;
 
-/// The belief whose coordinates are those of the simplex.
-pub fn any_belief(dimension: usize) -> Belief {
-    (0..dimension).map(Linear::coordinate).collect()
-}
-
-pub fn belief_at(coordinates: &[Real]) -> Belief {
-    coordinates.iter().cloned().map(Linear::from).collect()
-}
-
 /// The states of a program on beliefs: one simplex, or the product of two.
 pub struct States<'a> {
     context: Context<'a>,
@@ -45,10 +36,7 @@ pub struct States<'a> {
 
 impl<'a> States<'a> {
     pub fn new(context: Context<'a>) -> States<'a> {
-        let (shape, first) = (&context.certificate.shape, context.certificate.definitions.len());
-        let coordinate = |index| Atom::variable(first + index, &shape.coordinate_name(index));
-        let coordinates = shape.belief_blocks().into_iter().flatten().map(coordinate).collect();
-        States { context, coordinates, curved: Cell::new(false) }
+        States { context, coordinates: coordinate_variables(context.certificate), curved: Cell::new(false) }
     }
 
     pub fn is_simplex(&self) -> bool {
@@ -116,28 +104,14 @@ impl<'a> States<'a> {
 
     /// Values of the parameters and the coordinates at which `fault` holds. `None` proves that there are none.
     pub fn search(&self, fault: impl Fn(&Branch, &Path, &Belief) -> Result<bool>) -> Result<Option<Sample>> {
-        let Some(region) = self.region()? else { return Ok(None) };
+        let (around, blocks) = (self.context.branch.region(), self.context.certificate.shape.belief_blocks());
+        let Some(region) = around.with_simplices(&self.coordinates, blocks, self.context.case)? else {
+            return Ok(None);
+        };
         region.search(self.context.case, |branch, case| {
             let values = self.coordinates.iter().filter_map(|coordinate| branch.region().value(coordinate));
             fault(branch, &Path::constant(case), &belief_at(&values.collect::<Vec<_>>()))
         })
-    }
-
-    /// The case of the parameters, with every state. `None` if it is empty.
-    fn region(&self) -> Result<Option<Rc<Region>>> {
-        let (mut region, case) = (Some(self.context.branch.region()), self.context.case);
-        for block in self.context.certificate.shape.belief_blocks() {
-            let mut excess = Sum::default();
-            excess.add(&Real::from(-1))?;
-            for coordinate in &self.coordinates[block] {
-                case.tick()?;
-                region = region.map_or(Ok(None), |region| region.with_variable(coordinate, &Range::unit(), case))?;
-                excess.add(&coordinate.clone().into())?;
-            }
-            let excess = excess.finish()?;
-            region = region.map_or(Ok(None), |region| region.with(&excess, Signs::ZERO, case))?;
-        }
-        Ok(region)
     }
 
     /// Whether some state passes the test. The case is narrowed to where the answer is the same.

@@ -8,14 +8,13 @@ mod locate;
 use super::counterexample::{Suspect, best, unconfirmed};
 use super::{Context, Finding, ProgramChecks, claims};
 use crate::certificate::Term;
-use crate::dp::{BeliefProgram, InputDrivenProgram};
-use crate::eval::{Belief, BeliefDynamics, Dynamics, Evaluator, Frame};
+use crate::dp::belief_program;
+use crate::eval::{Belief, BeliefDynamics, Dynamics, Evaluator, Frame, State, belief_at};
 use crate::model::Model;
 use crate::number::Real;
 use crate::prove::{Linear, Path, Piecewise};
 use crate::stop::{Result, Stop};
-use crate::syntax::tree::Dp;
-use locate::{States, Test, belief_at};
+use locate::{States, Test};
 
 pub struct BeliefChecks<'a> {
     context: Context<'a>,
@@ -33,10 +32,7 @@ fn is_undefined<T>(result: Result<T>) -> Result<bool> {
 
 impl<'a> BeliefChecks<'a> {
     pub fn new(context: Context<'a>, model: &'a Model) -> Result<BeliefChecks<'a>> {
-        let program: Box<dyn BeliefDynamics> = match context.certificate.shape.dp {
-            Dp::InputDriven => Box::new(InputDrivenProgram::new(model, context.case)?),
-            _ => Box::new(BeliefProgram::new(model, context.case)?),
-        };
+        let program = belief_program(model, context.certificate.shape.dp, context.case)?;
         Ok(BeliefChecks { context, model, program, states: States::new(context) })
     }
 
@@ -49,8 +45,7 @@ impl<'a> BeliefChecks<'a> {
     }
 
     fn in_domain(&self, path: &Path, z: &Belief) -> Result<bool> {
-        let domain = self.context.certificate.domain.as_ref();
-        domain.map_or(Ok(true), |domain| self.evaluator(path).holds(domain, Frame::at(z)))
+        self.evaluator(path).in_domain(z)
     }
 
     fn policy(&self, path: &Path, z: &Belief) -> Result<Option<usize>> {
@@ -58,13 +53,9 @@ impl<'a> BeliefChecks<'a> {
         policy.map(|policy| self.evaluator(path).input(policy, Frame::at(z))).transpose()
     }
 
-    /// `rho + h(z) - reward(z, u) - h(next(z, u))`; `None` where the reward is infinite.
-    fn residual(&self, rho: &Real, path: &Path, z: &Belief, input: usize) -> Result<Option<Piecewise>> {
-        let Some(reward) = self.program.reward(z, input, path)? else { return Ok(None) };
-        let evaluator = self.evaluator(path);
-        let mut residual = evaluator.h(z)?;
-        residual.add(Linear::from(rho.clone()).sub(&reward)?.into())?;
-        residual.sub(&evaluator.h(&self.program.next(z, input, path.case())?)?).map(Some)
+    /// `None` where the reward is infinite.
+    fn residual(&self, path: &Path, z: &Belief, input: usize) -> Result<Option<Piecewise>> {
+        self.evaluator(path).residual_at(&State::Belief(z.clone()), input)
     }
 
     /// The test that `fault` holds at a belief of the domain.
@@ -130,7 +121,7 @@ impl ProgramChecks for BeliefChecks<'_> {
     fn bound(&self) -> Finding {
         let rho = &self.context.rho()?;
         let negative = |input| {
-            self.on_domain(move |path, z| match self.residual(rho, path, z, input)? {
+            self.on_domain(move |path, z| match self.residual(path, z, input)? {
                 Some(residual) => path.narrow_to_positive(&residual.neg()),
                 None => Ok(true),
             })
@@ -147,6 +138,7 @@ impl ProgramChecks for BeliefChecks<'_> {
                 .as_ref()
                 .filter(|_| self.states.is_simplex())
                 .and_then(|residual| self.least_rho(rho, residual.clone()).ok());
+            fault.why.span = self.context.certificate.h.as_ref().map(|h| h.span);
             Ok(Some(fault))
         })
     }
@@ -157,7 +149,7 @@ impl ProgramChecks for BeliefChecks<'_> {
         let all_candidates = |test: fn(&Path, Option<Piecewise>) -> Result<bool>| {
             self.on_domain(move |path, z| {
                 let mut candidates = self.policy(path, z)?.map_or(self.inputs(), |input| input..input + 1);
-                candidates.try_fold(true, |all, input| Ok(all && test(path, self.residual(rho, path, z, input)?)?))
+                candidates.try_fold(true, |all, input| Ok(all && test(path, self.residual(path, z, input)?)?))
             })
         };
         // The first is a special case of the second, and much quicker to rule out.
@@ -170,7 +162,9 @@ impl ProgramChecks for BeliefChecks<'_> {
         }
         let Some((_, point)) = self.states.locate(&tests)? else { return Ok(None) };
         self.explain(&point, |suspect, path, z| {
-            let fault = suspect.is_not_attained(&self.steps(rho, path, z)?, self.policy(path, z)?)?;
+            let mut fault = suspect.is_not_attained(&self.steps(rho, path, z)?, self.policy(path, z)?)?;
+            let certificate = self.context.certificate;
+            fault.why.span = certificate.policy.as_ref().or(certificate.h.as_ref()).map(|term| term.span);
             self.with_pieces(fault, path, &point).map(Some)
         })
     }

@@ -7,7 +7,7 @@ use std::cell::OnceCell;
 use super::counterexample::{Step, Suspect, show_finite};
 use super::{Context, Fault, Finding, ProgramChecks, Quantity, ShownState};
 use crate::dp::FiniteProgram;
-use crate::eval::{Dynamics, FiniteDynamics, Frame, Storage, Value};
+use crate::eval::{Dynamics, FiniteDynamics, Storage};
 use crate::number::Case;
 use crate::number::{Real, Sum};
 use crate::prove::Path;
@@ -37,16 +37,8 @@ struct Scan {
 }
 
 impl<'a> FiniteChecks<'a> {
-    pub fn new(context: Context<'a>, mut program: FiniteProgram<'a>) -> Result<FiniteChecks<'a>> {
-        let (certificate, path) = (context.certificate, Path::constant(context.case));
-        if let Some(domain) = &certificate.domain {
-            program.restrict(|node, state| {
-                let locals: Vec<Value> = certificate.shape.domain_labels(node, state).map(Value::Label).collect();
-                let inside =
-                    context.evaluator(&path, Dynamics::None).holds(domain, Frame { locals: &locals, belief: None });
-                inside.map_err(|stop| stop.within("`domain`"))
-            })?;
-        }
+    pub fn new(context: Context<'a>, program: FiniteProgram<'a>) -> Result<FiniteChecks<'a>> {
+        let certificate = context.certificate;
         for table in [TableName::H, TableName::Policy].iter().filter_map(|name| certificate.tables.get(name)) {
             table.check_complete(|state| program.contains(state))?;
         }

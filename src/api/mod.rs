@@ -1,0 +1,43 @@
+//! The library's public interface. All of it is a promise to users, so it stays small.
+
+mod evaluation;
+mod manuscript;
+mod options;
+mod report;
+
+pub use evaluation::{Evaluation, evaluate};
+pub use manuscript::paper;
+pub use options::Options;
+pub use report::{Report, to_github, to_html, to_json, to_junit};
+
+use std::io::Read;
+
+use crate::budget::Budget;
+use crate::limits;
+use crate::report::html::Exhibit;
+
+fn read_all(file: impl Read) -> Result<Vec<u8>, String> {
+    let mut bytes = Vec::new();
+    let read = file.take(limits::FILE_BYTES as u64 + 1).read_to_end(&mut bytes);
+    read.map(|_| bytes).map_err(|error| format!("cannot read the file: {error}"))
+}
+
+/// On a thread of its own, so that the nesting limits hold whatever stack the caller has.
+fn on_deep_stack<T: Send>(work: impl FnOnce() -> T + Send) -> Result<T, String> {
+    std::thread::scope(|scope| {
+        let thread = std::thread::Builder::new().stack_size(limits::STACK_BYTES).spawn_scoped(scope, work);
+        let thread = thread.map_err(|error| format!("cannot start the verifier: {error}"))?;
+        thread.join().map_err(|_| "bellcert has a bug and gave up on this file; please report it".to_owned())
+    })
+}
+
+/// Reads a certificate and checks it. `name` is what the report calls it.
+pub fn verify(name: &str, certificate: impl Read, options: &Options) -> Report {
+    let work = |bytes: Vec<u8>| {
+        let run = crate::verify::run(name, &bytes, &options.additions, Budget::new(options.timeout));
+        let exhibit = options.illustrated.then(|| Exhibit::new(name, &bytes, &run, Budget::new(options.timeout)));
+        Report { exhibit, ..Report::new(name, run.outcome) }
+    };
+    let report = read_all(certificate).and_then(|bytes| on_deep_stack(|| work(bytes)));
+    report.unwrap_or_else(|reason| Report::unreadable(name, &reason))
+}

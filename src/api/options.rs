@@ -1,0 +1,52 @@
+//! What a caller may ask for.
+
+use std::time::Duration;
+
+use crate::certificate::{AddedClaim, Additions};
+
+/// What to add to a certificate, and how long to try.
+#[derive(Clone, Debug)]
+pub struct Options {
+    pub(super) additions: Additions,
+    pub(super) timeout: Duration,
+    pub(super) illustrated: bool,
+}
+
+impl Default for Options {
+    fn default() -> Options {
+        Options { additions: Default::default(), timeout: Duration::from_secs(60), illustrated: false }
+    }
+}
+
+impl Options {
+    /// No additions, and 60 seconds.
+    pub fn new() -> Options {
+        Options::default()
+    }
+
+    /// Fixes a parameter, as `--set` does: `"eps=1/2"`.
+    #[must_use]
+    pub fn set(mut self, setting: impl Into<String>) -> Options {
+        self.additions.settings.push(setting.into());
+        self
+    }
+
+    /// Adds a claim, as `--claim` does: `"capacity <= 0.585"`.
+    #[must_use]
+    pub fn claim(mut self, claim: impl Into<String>) -> Options {
+        self.additions.claims.push(AddedClaim { text: claim.into(), place: None, places: None });
+        self
+    }
+
+    /// The time for one certificate, after which what is left is undecided.
+    #[must_use]
+    pub fn timeout(self, timeout: Duration) -> Options {
+        Options { timeout, ..self }
+    }
+
+    /// Also gathers what only [`to_html`](crate::to_html) shows: the file's SHA-256, its source, and pictures.
+    #[must_use]
+    pub fn illustrated(self) -> Options {
+        Options { illustrated: true, ..self }
+    }
+}

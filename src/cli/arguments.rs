@@ -1,0 +1,155 @@
+//! The commands and their options. Help, completions and the man page all come from here.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use bellcert::Options;
+use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
+
+#[derive(Parser)]
+#[command(name = "bellcert", version, about, after_help = OVERVIEW)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+const OVERVIEW: &str = "\
+Exit codes:
+  0  pass       every check is proved
+  1  fail       a check is refuted, or a claim does not follow
+  2  error      a file is unreadable, incomplete or past a limit
+  3  undecided  nothing is refuted, but something is not proved
+
+Examples:
+  bellcert new trapdoor > mine.bell
+  bellcert verify mine.bell
+  bellcert paper main.tex";
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Prove or refute certificates
+    #[command(after_help = "\
+Exit codes: 0 pass, 1 fail, 2 error, 3 undecided.
+
+Examples:
+  bellcert verify trapdoor.bell --claim 'capacity <= 0.585'
+  bellcert verify dicode_erasure.bell --set eps=1/2
+  bellcert verify certificates --format html > report.html")]
+    Verify(Verify),
+    /// Check each \certified claim of a LaTeX manuscript
+    #[command(after_help = "\
+Exit codes are those of `verify`. A manuscript with no claim is an error.
+
+Examples, for a manuscript with $C \\le \\certified{trapdoor.bell}{capacity <=}{0.585}$:
+  bellcert paper main.tex
+  bellcert paper main.tex --format github")]
+    Paper(Paper),
+    /// Print an expression, or the reward and the next state, exactly
+    #[command(after_help = "\
+The file may lack `rho` and `h`. Without a state, values are formulas in it.
+
+Examples:
+  bellcert eval trapdoor.bell
+  bellcert eval trapdoor.bell 'next(z, 1)'
+  bellcert eval trapdoor.bell 'residual(z, 0)' --state 'z[0,0] = 1/3, z[0,1] = 2/3'
+  bellcert eval dicode_erasure.bell rho --set eps=1/2")]
+    Eval(Eval),
+    /// Print a starting file that passes, or list the channels
+    #[command(after_help = "Examples:\n  bellcert new\n  bellcert new trapdoor > mine.bell")]
+    New {
+        /// A built-in channel, or `custom` for one of your own
+        channel: Option<String>,
+    },
+    /// Print completions for a shell
+    #[command(
+        after_help = "Example:\n  bellcert completions bash > ~/.local/share/bash-completion/completions/bellcert"
+    )]
+    Completions { shell: clap_complete::Shell },
+    /// Print the man page
+    #[command(after_help = "Example:\n  bellcert man | man -l -")]
+    Man,
+}
+
+#[derive(Args)]
+pub struct Verify {
+    /// Certificates, folders of `.bell` files, or `-` for standard input
+    #[arg(required = true, value_name = "PATH")]
+    pub paths: Vec<PathBuf>,
+    /// Fix a parameter; may be repeated
+    #[arg(long, value_name = "NAME=VALUE")]
+    pub set: Vec<String>,
+    /// Add a claim; may be repeated
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+    pub claim: Vec<String>,
+    #[command(flatten)]
+    pub checking: Checking,
+}
+
+#[derive(Args)]
+pub struct Paper {
+    /// The main file of the manuscript
+    #[arg(value_name = "MAIN.tex", value_hint = ValueHint::FilePath)]
+    pub main: PathBuf,
+    #[command(flatten)]
+    pub checking: Checking,
+}
+
+#[derive(Args)]
+pub struct Checking {
+    /// The form of the report
+    #[arg(long, value_enum, default_value = "text")]
+    pub format: Format,
+    /// Time for each certificate, after which what is left is undecided [default: 60]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    timeout: Option<Duration>,
+}
+
+impl Checking {
+    pub fn options(&self) -> Options {
+        let options = self.timeout.into_iter().fold(Options::new(), Options::timeout);
+        if self.format == Format::Html { options.illustrated() } else { options }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Format {
+    /// For a person
+    Text,
+    /// For a program
+    Json,
+    /// JUnit XML, for a CI server
+    Junit,
+    /// Annotations, for GitHub Actions
+    Github,
+    /// One page with pictures, to send to a colleague
+    Html,
+}
+
+#[derive(Args)]
+pub struct Eval {
+    /// A certificate, or `-` for standard input
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub file: PathBuf,
+    /// Such as `reward(z, 0)`, `next(z, 1)` or `residual(z, 0)`; without it, all of these
+    #[arg(value_name = "EXPR", allow_hyphen_values = true)]
+    pub expression: Option<String>,
+    /// The state: `z[0,0] = 1/2, z[1,1] = 1/2`, or a finite program's labels, `0, 1`
+    #[arg(long, allow_hyphen_values = true)]
+    pub state: Option<String>,
+    /// Fix a parameter; may be repeated
+    #[arg(long, value_name = "NAME=VALUE")]
+    pub set: Vec<String>,
+    /// The form of the answer
+    #[arg(long, value_parser = ["text", "json"], default_value = "text")]
+    pub format: String,
+    /// Time after which it gives up [default: 60]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    pub timeout: Option<Duration>,
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    match text.parse::<f64>() {
+        Ok(seconds) if seconds >= 0.0 => Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX)),
+        _ => Err("expected a number of seconds, such as 10 or 0.5"),
+    }
+}

@@ -1,0 +1,342 @@
+//! The value of an expression: a number at a state, or else a formula for each case.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use super::{with_constants, with_program};
+use crate::budget::Budget;
+use crate::certificate::{Additions, Certificate, Node, read};
+use crate::eval::{Dynamics, Evaluator, Frame, State, Value, any_belief, belief_at, coordinate_variables};
+use crate::number::{Case, Real, Signs, Sum};
+use crate::prove::{Linear, Path, Piecewise, search};
+use crate::region::{Branch, Parts, Region, Sample, Workshop};
+use crate::stop::{Result, Stop};
+use crate::syntax::Source;
+use crate::syntax::tree::{Dp, TableName};
+use crate::text::one_line;
+use crate::verify::{Note, Quantity, Verdict, reason};
+
+/// No more cases than this are listed for one expression, and no more states of a finite program.
+const MOST_CASES: usize = 256;
+const BOXES: usize = 1 << 11;
+
+#[derive(Clone, Debug)]
+pub struct Answer {
+    pub expression: String,
+    /// Or why it has none.
+    pub value: std::result::Result<Quantity, String>,
+    /// Where this answer holds; empty for everywhere.
+    pub conditions: Vec<String>,
+}
+
+pub type Evaluated = std::result::Result<Vec<Answer>, (Verdict, Box<Note>)>;
+
+#[derive(Clone, Copy)]
+enum Subject {
+    Expression,
+    H,
+    Reward(usize),
+    Next(usize),
+    Residual(usize),
+}
+
+pub fn evaluate(name: &str, bytes: &[u8], additions: &Additions, budget: Budget) -> Evaluated {
+    let (mut source, case) = (Source::default(), Case::new(budget));
+    let certificate = source.add_bytes(name, bytes).and_then(|file| read(&mut source, file, additions, &case));
+    certificate.and_then(|certificate| in_all_cases(&certificate, &source, &case)).map_err(|stop| {
+        let verdict = match stop {
+            Stop::Invalid(_) | Stop::TooLarge(_) => Verdict::Error,
+            Stop::Undefined(_) | Stop::Refuted(_) => Verdict::Fail,
+            Stop::Unknown(_) | Stop::OutOfBudget => Verdict::Undecided,
+        };
+        (verdict, Box::new(Note::new(reason(stop), &source)))
+    })
+}
+
+fn in_all_cases(certificate: &Certificate, source: &Source, case: &Case) -> Result<Vec<Answer>> {
+    let text = certificate.query.expression.as_ref().map_or(String::new(), |term| one_line(source.text(term.span)));
+    let answers = each_part(Region::new(&Workshop::new(BOXES), Sample::new()), case, |branch, case| {
+        let ask = |evaluator: Evaluator| {
+            with_program(evaluator, |evaluator, _| Asker { evaluator, branch, text: &text }.all())
+        };
+        Ok(with_constants(certificate, branch, case, ask)?.unwrap_or_default())
+    })?;
+    if answers.is_empty() { Err(Stop::refuted("no parameter value meets the assumptions")) } else { Ok(answers) }
+}
+
+/// The answers in each part of a region, with the part's conditions unless all parts agree.
+fn each_part(
+    region: Rc<Region>,
+    case: &Case,
+    ask: impl Fn(&Branch, &Case) -> Result<Vec<Answer>>,
+) -> Result<Vec<Answer>> {
+    let (mut parts, mut cases) = (Parts::new(Rc::clone(&region)), Vec::new());
+    while let Some(branch) = parts.next_branch()? {
+        let answers = ask(&branch, &branch.case(case));
+        if !branch.region().is_empty(case)? {
+            cases.push((answers?, branch.region().conditions_within(&region, case)?));
+        }
+        few_enough(cases.len())?;
+    }
+    Ok(merged(cases))
+}
+
+fn few_enough(cases: usize) -> Result<()> {
+    let refusal = || Stop::unknown(format!("the answer has more than {MOST_CASES} cases"));
+    if cases <= MOST_CASES {
+        Ok(())
+    } else {
+        Err(refusal().help("give a state with `--state`, and parameters with `--set`"))
+    }
+}
+
+/// Groups the answers by expression, in the order in which those first come.
+fn merged(cases: Vec<(Vec<Answer>, Vec<String>)>) -> Vec<Answer> {
+    let key = |answer: &Answer| format!("{answer:?}");
+    let cases: Vec<_> = cases.into_iter().filter(|(answers, _)| !answers.is_empty()).collect();
+    let keys: Vec<Vec<String>> = cases.iter().map(|(answers, _)| answers.iter().map(key).collect()).collect();
+    let mut all = Vec::<Answer>::new();
+    for (index, (answers, conditions)) in cases.into_iter().enumerate() {
+        for (mut answer, key) in answers.into_iter().zip(&keys[index]) {
+            if keys.len() > 1 && !keys.iter().all(|keys| keys.contains(key)) {
+                answer.conditions.splice(..0, conditions.iter().cloned());
+            } else if index > 0 {
+                continue;
+            }
+            let last = all.iter().rposition(|other| index > 0 && other.expression == answer.expression);
+            all.insert(last.map_or(all.len(), |last| last + 1), answer);
+        }
+    }
+    all
+}
+
+#[derive(Clone, Copy)]
+struct Asker<'a> {
+    evaluator: Evaluator<'a>,
+    branch: &'a Branch,
+    /// The expression as written.
+    text: &'a str,
+}
+
+impl Asker<'_> {
+    fn all(&self) -> Result<Vec<Answer>> {
+        let (certificate, given) = (self.evaluator.certificate, self.given_state()?);
+        let (query, mut answers) = (&certificate.query, Vec::new());
+        if query.expression.is_some() && (given.is_some() || !query.of_state) {
+            return self.at(Subject::Expression, given.as_ref());
+        }
+        let states = match (given, self.evaluator.dynamics) {
+            (Some(state), _) => vec![Some(state)],
+            (None, Dynamics::Finite(_)) => {
+                few_enough(certificate.shape.dp_axes().size())?;
+                (0..certificate.shape.dp_axes().size())
+                    .filter_map(|state| self.evaluator.member(state).ok())
+                    .map(Some)
+                    .collect()
+            }
+            (None, Dynamics::Belief(_)) => vec![None],
+            (None, Dynamics::None) => return Err(certificate.lacks("graph")),
+        };
+        for state in &states {
+            for subject in self.subjects(state.as_ref()) {
+                answers.extend(if state.is_some() {
+                    self.at(subject, state.as_ref())?
+                } else {
+                    self.everywhere(subject)?
+                });
+            }
+        }
+        Ok(answers)
+    }
+
+    /// Without an expression: the whole step. A formula for h or the residual is given only on request.
+    fn subjects(&self, state: Option<&State>) -> Vec<Subject> {
+        let certificate = self.evaluator.certificate;
+        if certificate.query.expression.is_some() {
+            return vec![Subject::Expression];
+        }
+        let has_h = state.is_some() && (certificate.h.is_some() || certificate.tables.contains_key(&TableName::H));
+        let actions = match (self.evaluator.dynamics, state) {
+            (Dynamics::Finite(program), Some(State::Finite(state))) => program.actions(*state),
+            _ => (0..certificate.shape.inputs.size()).collect(),
+        };
+        let step = |input| {
+            let residual = (has_h && certificate.rho.is_some()).then_some(Subject::Residual(input));
+            [Subject::Reward(input), Subject::Next(input)].into_iter().chain(residual)
+        };
+        has_h.then_some(Subject::H).into_iter().chain(actions.into_iter().flat_map(step)).collect()
+    }
+
+    fn given_state(&self) -> Result<Option<State>> {
+        let (evaluator, shape, case) = (self.evaluator, &self.evaluator.certificate.shape, self.evaluator.case());
+        let Some((items, span)) = &evaluator.certificate.query.state else { return Ok(None) };
+        let as_error = |stop| if let Stop::Undefined(why) = stop { Stop::Invalid(why).at(*span) } else { stop };
+        if shape.dp.is_finite() {
+            let labels = items.iter().map(|(_, label)| label);
+            let state = evaluator.index(labels, &shape.dp_axes(), Frame::default());
+            return state.and_then(|state| evaluator.member(state)).map(Some).map_err(as_error);
+        }
+        let blocks = shape.belief_blocks();
+        let mut values = vec![None; coordinate_variables(evaluator.certificate).len()];
+        for (position, (name, value)) in items.iter().enumerate() {
+            let index = match name.as_ref().map(|name| &name.node) {
+                Some(Node::Coordinate(belief, labels)) => {
+                    let which = if let Node::Belief(which) = belief.node { which } else { 0 };
+                    blocks[which].start
+                        + evaluator.index(labels, &shape.belief_axes(which), Frame::default()).map_err(as_error)?
+                }
+                _ => position,
+            };
+            let number = evaluator.real(value, Frame::default()).map_err(as_error)?;
+            if number.is(Signs::NEGATIVE, case)? || values[index].replace(number).is_some() {
+                return Err(Stop::invalid(value.span, "each coordinate is given once, and is >= 0"));
+            }
+        }
+        for block in blocks {
+            // A distribution on one point goes without saying.
+            if let [only @ None] = &mut values[block.clone()] {
+                *only = Some(Real::from(1));
+            }
+            let total = Sum::of(values[block].iter().flatten())?;
+            if !total.equals(&Real::from(1), case)? {
+                return Err(Stop::invalid(
+                    *span,
+                    format!("the coordinates of a distribution sum to {total}, not to 1"),
+                ));
+            }
+        }
+        Ok(Some(State::Belief(belief_at(&values.into_iter().map(Option::unwrap_or_default).collect::<Vec<_>>()))))
+    }
+
+    /// On each cell of the simplex if it is piecewise linear, and otherwise with the coordinates as variables.
+    fn everywhere(&self, subject: Subject) -> Result<Vec<Answer>> {
+        let (certificate, case) = (self.evaluator.certificate, self.evaluator.case());
+        let variables = coordinate_variables(certificate);
+        let on_domain = |path: &Path, z| {
+            let asker = Asker { evaluator: Evaluator { path, ..self.evaluator }, ..*self };
+            if asker.evaluator.in_domain(&z)? { asker.at(subject, Some(&State::Belief(z))) } else { Ok(Vec::new()) }
+        };
+        let cells = RefCell::new(Vec::new());
+        let visit = |path: &Path| {
+            let answers = on_domain(path, any_belief(variables.len()))?;
+            let conditions = path.here().cell.conditions(|index| certificate.shape.coordinate_name(index))?;
+            let unnamed = conditions.is_empty().then(|| format!("z is in cell {}", cells.borrow().len() + 1));
+            cells.borrow_mut().push((answers, conditions.into_iter().chain(unnamed).collect()));
+            Ok(cells.borrow().len() > MOST_CASES)
+        };
+        match (certificate.shape.dp == Dp::Belief).then(|| search(variables.len(), case, visit)) {
+            None | Some(Err(Stop::Unknown(_))) => {}
+            Some(found) => return found.and_then(|_| few_enough(cells.borrow().len())).map(|()| merged(cells.take())),
+        }
+        let region = self.branch.region().with_simplices(&variables, certificate.shape.belief_blocks(), case)?;
+        each_part(region.ok_or_else(|| Stop::unknown("there is no state"))?, case, |branch, case| {
+            let values: Vec<Real> = variables.iter().filter_map(|variable| branch.region().value(variable)).collect();
+            on_domain(&Path::constant(case), belief_at(&values))
+        })
+    }
+
+    fn at(&self, subject: Subject, state: Option<&State>) -> Result<Vec<Answer>> {
+        let (name, shape) = (self.name(subject, state), &self.evaluator.certificate.shape);
+        let answer =
+            |suffix: &str, value| Answer { expression: format!("{name}{suffix}"), value, conditions: Vec::new() };
+        match self.values(subject, state) {
+            Ok(values) => Ok(values.into_iter().map(|(suffix, value)| answer(&suffix, Ok(value))).collect()),
+            Err(Stop::Undefined(why)) if shape.graph.is_some() => Ok(vec![answer("", Err(why.message))]),
+            Err(stop) => Err(stop),
+        }
+    }
+
+    fn name(&self, subject: Subject, state: Option<&State>) -> String {
+        let shape = &self.evaluator.certificate.shape;
+        let mut arguments = match state {
+            Some(State::Finite(state)) => shape.dp_axes().names(*state),
+            _ => shape.belief_names().iter().map(ToString::to_string).collect(),
+        };
+        let (function, input) = match subject {
+            Subject::Expression => return self.text.to_owned(),
+            Subject::H => ("h", None),
+            Subject::Reward(input) => ("reward", Some(input)),
+            Subject::Next(input) => ("next", Some(input)),
+            Subject::Residual(input) => ("residual", Some(input)),
+        };
+        arguments.extend(input.map(|input| shape.inputs.labels[input].to_string()));
+        format!("{function}({})", arguments.join(", "))
+    }
+
+    /// A number; or the coordinates of a distribution, each with the text that selects it.
+    fn values(&self, subject: Subject, state: Option<&State>) -> Result<Vec<(String, Quantity)>> {
+        let (evaluator, shape, query) =
+            (self.evaluator, &self.evaluator.certificate.shape, &self.evaluator.certificate.query);
+        let alone = |quantity| Ok(vec![(String::new(), quantity)]);
+        let finite = |value: Option<Piecewise>, negative| {
+            alone(value.map_or(Ok(Quantity::Infinite { negative }), |value| self.shown(&value))?)
+        };
+        let coordinates = |belief: &[_], first: usize| {
+            let coordinate = |(index, weight): (usize, &Linear)| {
+                let name = shape.coordinate_name(first + index);
+                let suffix = if belief.len() > shape.belief_axes(0).size() {
+                    format!(".{name}")
+                } else {
+                    name.trim_start_matches(char::is_alphabetic).into()
+                };
+                Ok((suffix, self.shown(&weight.clone().into())?))
+            };
+            belief.iter().enumerate().map(coordinate).collect()
+        };
+        match (subject, state, evaluator.dynamics) {
+            (Subject::Expression, _, _) if let Some(term) = &query.expression => {
+                let belief = if let Some(State::Belief(belief)) = state { Some(belief) } else { None };
+                match evaluator.value(term, Frame { locals: &[], belief })? {
+                    Value::Number(truth) if query.is_condition => alone(Quantity::Formula(
+                        truth.as_constant().is_some_and(|value| !value.is_plain_zero()).to_string(),
+                    )),
+                    Value::Number(number) => alone(self.shown(&number)?),
+                    Value::Label(label) => alone(Quantity::Formula(label.to_string())),
+                    Value::Belief(belief, which) => coordinates(&belief, shape.belief_blocks()[which].start),
+                }
+            }
+            (Subject::H, Some(state), _) => alone(self.shown(&evaluator.h_at(state)?)?),
+            (Subject::Reward(input), Some(state), _) => finite(evaluator.reward_at(state, input)?, false),
+            (Subject::Residual(input), Some(state), _) => finite(evaluator.residual_at(state, input)?, true),
+            (Subject::Next(input), Some(State::Belief(belief)), Dynamics::Belief(program)) => {
+                coordinates(&program.next(belief, input, evaluator.case())?, 0)
+            }
+            (Subject::Next(input), Some(State::Finite(state)), Dynamics::Finite(program)) => {
+                let entry = |(next, chance): (usize, Real)| {
+                    Ok((format!("[{}]", shape.dp_axes().names(next).join(",")), self.shown(&chance.into())?))
+                };
+                program.successors(*state, input)?.into_iter().map(entry).collect()
+            }
+            _ => Err(Stop::unknown("this needs a state")),
+        }
+    }
+
+    fn shown(&self, value: &Piecewise) -> Result<Quantity> {
+        let (linear, case) = (self.evaluator.path.linear(value)?, self.evaluator.case());
+        let simplify = |number: &Real| self.branch.region().simplify(number, case);
+        let linear = match linear.as_constant() {
+            Some(number) => simplify(number)?.into(),
+            None => plainest(&linear.row(self.evaluator.certificate.shape.dp_axes().size())?, simplify)?,
+        };
+        match linear.as_constant() {
+            Some(number) if number.is_fixed() => Quantity::new(number, case),
+            _ => Ok(Quantity::Formula(linear.written(|index| self.evaluator.certificate.shape.coordinate_name(index)))),
+        }
+    }
+}
+
+/// The function with these values at the vertices. The coordinates sum to 1, so a constant may be taken
+/// out of them all; it is, if that leaves no coefficient, or only rational ones.
+fn plainest(row: &[Real], simplify: impl Fn(&Real) -> Result<Real>) -> Result<Linear> {
+    let mut forms = Vec::new();
+    for constant in std::iter::once(&Real::default()).chain(row.iter().take(8)) {
+        let (mut form, mut irrational) = (Linear::from(simplify(constant)?), false);
+        for (index, value) in row.iter().enumerate() {
+            let coefficient = simplify(&value.sub(constant)?)?;
+            irrational |= coefficient.as_rational().is_none();
+            form.add_scaled(&Linear::coordinate(index), &coefficient)?;
+        }
+        forms.push(((form.as_constant().is_none(), irrational), form));
+    }
+    Ok(forms.into_iter().min_by_key(|(cost, _)| *cost).map(|(_, form)| form).unwrap_or_default())
+}

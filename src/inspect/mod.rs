@@ -1,0 +1,51 @@
+//! Looks at a certificate without judging it: values for `bellcert eval`, and data for pictures.
+//! Uses `verify`'s plain data and everything that it uses. No verdict depends on it.
+
+mod evaluate;
+mod figures;
+mod slice;
+
+pub use evaluate::{Answer, Evaluated, evaluate};
+pub use figures::{Curve, Figures, GraphFigure, illustrate};
+pub use slice::Slice;
+
+use crate::certificate::Certificate;
+use crate::dp::{FiniteProgram, belief_program};
+use crate::eval::{Dynamics, Evaluator, Setting};
+use crate::model::{self, Model};
+use crate::number::Case;
+use crate::prove::Path;
+use crate::region::Branch;
+use crate::stop::Result;
+
+/// Runs `work` on the file's constants. `None` if the assumptions exclude the branch.
+fn with_constants<T>(
+    certificate: &Certificate,
+    branch: &Branch,
+    case: &Case,
+    work: impl FnOnce(Evaluator) -> Result<T>,
+) -> Result<Option<T>> {
+    match Setting::new(certificate, &[], branch, case)? {
+        Setting::Excluded(_) => Ok(None),
+        Setting::Admitted(_, Some(fault)) => Err(fault),
+        Setting::Admitted(constants, None) => {
+            let path = Path::constant(case);
+            work(Evaluator { certificate, constants: &constants, dynamics: Dynamics::None, path: &path }).map(Some)
+        }
+    }
+}
+
+/// Runs `work` on the program too.
+fn with_program<T>(evaluator: Evaluator, work: impl FnOnce(Evaluator, &Model) -> Result<T>) -> Result<T> {
+    let (model, shape) = (model::build(evaluator)?, &evaluator.certificate.shape);
+    if shape.graph.is_none() {
+        return work(evaluator, &model);
+    }
+    match FiniteProgram::new(&model, evaluator)? {
+        Some(program) => work(Evaluator { dynamics: Dynamics::Finite(&program), ..evaluator }, &model),
+        None => {
+            let program = belief_program(&model, shape.dp, evaluator.case())?;
+            work(Evaluator { dynamics: Dynamics::Belief(&*program), ..evaluator }, &model)
+        }
+    }
+}

@@ -1,0 +1,287 @@
+//! Finds the claims and the included files in one LaTeX text, outside comments and verbatim text.
+
+use std::collections::HashSet;
+
+use crate::stop::{Result, Span, Stop};
+
+pub enum Item {
+    Claim(Certified),
+    Include(Include),
+}
+
+/// `\certified[at]{file}{claim}{value}`, without comments.
+pub struct Certified {
+    pub at: String,
+    pub file: String,
+    pub claim: String,
+    pub value: String,
+    pub span: Span,
+}
+
+pub struct Include {
+    pub name: String,
+    /// For `\import`: its folder, and whether that is relative to the last such folder.
+    pub folder: Option<(String, bool)>,
+    pub is_optional: bool,
+    pub span: Span,
+}
+
+/// What the manuscript has declared so far.
+#[derive(Default)]
+pub struct Declarations {
+    conditionals: HashSet<String>,
+    verbatim: HashSet<String>,
+}
+
+const VERBATIM: &str = "verbatim Verbatim BVerbatim LVerbatim spverbatim lstlisting minted comment filecontents";
+const CONDITIONALS: &str = "if ifcase ifcat ifcsname ifdefined ifdim ifeof iffalse ifhbox ifhmode ifinner ifmmode ifnum ifodd iftrue ifvbox ifvmode ifvoid ifx";
+/// The command after one of these is named, not used.
+const NAMING: &str = "newcommand renewcommand providecommand DeclareRobustCommand NewDocumentCommand RenewDocumentCommand ProvideDocumentCommand DeclareDocumentCommand def gdef edef xdef let string meaning ifdefined";
+
+fn is_among(word: &str, list: &str) -> bool {
+    list.split(' ').any(|known| known == word)
+}
+
+pub struct Scanner<'a> {
+    text: &'a str,
+    rest: &'a str,
+    part: Span,
+    /// The braces and the conditionals that may be open.
+    groups: usize,
+    conditionals: usize,
+}
+
+impl<'a> Scanner<'a> {
+    /// `text` is the part of the source at `part`.
+    pub fn new(text: &'a str, part: Span) -> Scanner<'a> {
+        Scanner { text, rest: text, part, groups: 0, conditionals: 0 }
+    }
+
+    fn here(&self) -> usize {
+        self.part.end - self.rest.len()
+    }
+
+    fn since(&self, start: usize) -> Span {
+        Span { start, end: self.here() }
+    }
+
+    fn eat(&mut self, start: &str) -> bool {
+        self.rest.strip_prefix(start).map(|rest| self.rest = rest).is_some()
+    }
+
+    fn character(&mut self) -> Option<char> {
+        let mut characters = self.rest.chars();
+        let first = characters.next();
+        self.rest = characters.as_str();
+        first
+    }
+
+    fn take_while(&mut self, test: impl Fn(char) -> bool) -> &'a str {
+        let taken;
+        (taken, self.rest) = self.rest.split_at(self.rest.find(|c| !test(c)).unwrap_or(self.rest.len()));
+        taken
+    }
+
+    /// After `%`. TeX drops the line break and the next line's indentation too.
+    fn skip_comment(&mut self) {
+        self.take_while(|c| c != '\n');
+        self.eat("\n");
+        self.take_while(|c| c == ' ' || c == '\t');
+    }
+
+    fn skip_blanks(&mut self) {
+        self.take_while(char::is_whitespace);
+        while self.eat("%") {
+            self.skip_comment();
+            self.take_while(char::is_whitespace);
+        }
+    }
+
+    /// After `\`: the letters of a command, or nothing for a symbol, which is skipped.
+    fn word(&mut self) -> &'a str {
+        let word = self.take_while(|c| c.is_ascii_alphabetic() || c == '@');
+        if word.is_empty() {
+            self.character();
+        }
+        word
+    }
+
+    /// The next command, with where it starts.
+    fn command(&mut self) -> Option<(&'a str, usize)> {
+        loop {
+            match self.character()? {
+                '%' => self.skip_comment(),
+                '{' => self.groups += 1,
+                '}' => self.groups = self.groups.saturating_sub(1),
+                '\\' => {
+                    let start = self.here() - 1;
+                    return Some((self.word(), start));
+                }
+                _ => {}
+            }
+        }
+    }
+
+    /// The text of an argument, if one follows.
+    fn argument(&mut self, opening: &str, closing: char) -> Result<Option<String>> {
+        self.skip_blanks();
+        let (start, mut depth, mut text) = (self.here(), 0usize, String::new());
+        if !self.eat(opening) {
+            return Ok(None);
+        }
+        while let Some(character) = self.character() {
+            match character {
+                _ if character == closing && depth == 0 => return Ok(Some(text)),
+                '%' => self.skip_comment(),
+                '\\' => text.extend([character].into_iter().chain(self.character())),
+                _ => {
+                    depth = (depth + usize::from(character == '{')).saturating_sub(usize::from(character == '}'));
+                    text.push(character);
+                }
+            }
+        }
+        Err(Stop::invalid(Span { start, end: start + 1 }, format!("this `{opening}` is never closed")))
+    }
+
+    fn braced(&mut self) -> Result<Option<String>> {
+        self.argument("{", '}')
+    }
+
+    /// Whether the command at `start` opens its line, outside all braces.
+    fn opens_line(&self, start: usize) -> bool {
+        let before = self.text[..start - self.part.start].trim_end_matches([' ', '\t']);
+        self.groups == 0 && (before.is_empty() || before.ends_with('\n'))
+    }
+
+    /// `None` at the end of what TeX would read.
+    pub fn next_item(&mut self, declared: &mut Declarations) -> Result<Option<Item>> {
+        while let Some((word, start)) = self.command() {
+            match word {
+                "certified" => return self.certified(start).map(|claim| Some(Item::Claim(claim))),
+                "input" | "include" | "subfile" | "InputIfFileExists" | "import" | "subimport" | "inputfrom"
+                | "subinputfrom" | "includefrom" | "subincludefrom" => {
+                    return self.include(word, start).map(|include| Some(Item::Include(include)));
+                }
+                "begin" => self.environment(start, declared)?,
+                "end" if self.groups == 0 && self.conditionals == 0 && self.eat("{document}") => break,
+                "endinput"
+                    if self.opens_line(start)
+                        && self.conditionals == 0
+                        && self.rest.split('\n').next().is_some_and(|rest| rest.trim().is_empty()) =>
+                {
+                    break;
+                }
+                "iffalse" if self.opens_line(start) => self.skip_false_branch(start, declared)?,
+                "newif" => declared.conditionals.extend(self.command().map(|(name, _)| name.to_owned())),
+                "lstnewenvironment" | "DefineVerbatimEnvironment" | "excludecomment" => {
+                    declared.verbatim.extend(self.braced()?)
+                }
+                "verb" | "Verb" | "lstinline" | "mintinline" | "url" | "nolinkurl" | "href" => self.skip_literal(word),
+                "fi" => self.conditionals = self.conditionals.saturating_sub(1),
+                _ => {
+                    self.conditionals +=
+                        usize::from(is_among(word, CONDITIONALS) || declared.conditionals.contains(word));
+                    if is_among(word, NAMING) {
+                        self.groups +=
+                            self.take_while(|c| c.is_whitespace() || c == '*' || c == '{').matches('{').count();
+                        if self.eat("\\") {
+                            self.word();
+                        }
+                    }
+                }
+            }
+        }
+        self.rest = "";
+        Ok(None)
+    }
+
+    fn certified(&mut self, start: usize) -> Result<Certified> {
+        let name = self.since(start);
+        let at = self.argument("[", ']')?.unwrap_or_default();
+        let mut next = || {
+            let refusal = || Stop::invalid(name, "`\\certified` needs three arguments in braces");
+            self.braced()?.ok_or_else(|| refusal().help("write `\\certified{FILE}{CLAIM}{VALUE}`"))
+        };
+        let (file, claim, value, span) = (next()?, next()?, next()?, self.since(start));
+        if [&at, &file, &claim, &value].iter().any(|text| text.contains('#')) {
+            return Err(Stop::invalid(span, "`#` cannot stand in a claim: macros are not expanded")
+                .help("write `\\certified` with its arguments in full; a macro without parameters may hold it"));
+        }
+        let before = self.text[..start - self.part.start].chars().next_back();
+        if before.into_iter().chain(self.rest.chars().next()).any(|c| c.is_ascii_digit()) {
+            return Err(Stop::invalid(
+                span,
+                "a digit touches this claim, so the number printed is not the one checked",
+            ));
+        }
+        Ok(Certified { at, file, claim, value, span })
+    }
+
+    fn include(&mut self, word: &str, start: usize) -> Result<Include> {
+        let has_folder = word.ends_with("import") || word.ends_with("from");
+        self.eat("*");
+        let folder = if has_folder { self.braced()?.map(|folder| (folder, word.starts_with("sub"))) } else { None };
+        let name =
+            self.braced()?.unwrap_or_else(|| self.take_while(|c| !c.is_whitespace() && !"%\\}".contains(c)).into());
+        let (name, span) = (name.replace('"', "").trim().to_owned(), self.since(start));
+        if name.is_empty() || name.contains(['\\', '#']) {
+            return Err(Stop::invalid(span, "the name of this file is not known without running TeX")
+                .help("write the name out, so that no claim in the file is missed"));
+        }
+        Ok(Include { name, folder, is_optional: word == "InputIfFileExists", span })
+    }
+
+    fn environment(&mut self, start: usize, declared: &Declarations) -> Result<()> {
+        let Some(name) = self.braced()? else { return Ok(()) };
+        if is_among(name.trim_end_matches('*'), VERBATIM) || declared.verbatim.contains(&name) {
+            let (span, end) = (self.since(start), format!("\\end{{{name}}}"));
+            let after = self.rest.split_once(&end).map(|(_, after)| after);
+            self.rest = after.unwrap_or_default();
+            after.ok_or_else(|| Stop::invalid(span, "this environment is never closed"))?;
+        }
+        Ok(())
+    }
+
+    /// A conditional that is not known as one ends the skip early, which only reads more.
+    fn skip_false_branch(&mut self, start: usize, declared: &Declarations) -> Result<()> {
+        let (span, mut depth) = (self.since(start), 0usize);
+        while let Some((word, _)) = self.command() {
+            match word {
+                "fi" | "else" if depth == 0 => {
+                    (self.groups, self.conditionals) = (0, self.conditionals + usize::from(word == "else"));
+                    return Ok(());
+                }
+                "fi" => depth -= 1,
+                _ => depth += usize::from(is_among(word, CONDITIONALS) || declared.conditionals.contains(word)),
+            }
+        }
+        Err(Stop::invalid(span, "this `\\iffalse` has no `\\fi`"))
+    }
+
+    /// `\verb|...|` and its kin, in which `%` starts no comment. Nothing is skipped unless it ends on its line.
+    fn skip_literal(&mut self, word: &str) {
+        const LONGEST: usize = 4096;
+        let near = &self.rest[..self.rest.floor_char_boundary(LONGEST)];
+        let line = near.split('\n').next().unwrap_or_default();
+        let after = |text: &'a str, opening, closing| match text.strip_prefix(opening) {
+            Some(inner) if word != "verb" => inner.split_once(closing).map_or(text, |(_, rest)| rest),
+            _ => text,
+        };
+        let mut text = after(line.strip_prefix('*').unwrap_or(line), '[', ']');
+        if word == "mintinline" {
+            text = after(text, '{', '}');
+        }
+        let mut characters = text.char_indices();
+        let Some((_, opening)) = characters.next().filter(|(_, c)| !c.is_whitespace() && !"\\}".contains(*c)) else {
+            return;
+        };
+        let (closing, mut depth) = (if opening == '{' && word != "verb" { '}' } else { opening }, 1);
+        let end = characters.find(|&(_, c)| {
+            depth += if c == closing { -1 } else { i32::from(c == opening) };
+            depth == 0
+        });
+        if let Some((index, last)) = end {
+            self.rest = &self.rest[line.len() - text.len() + index + last.len_utf8()..];
+        }
+    }
+}

@@ -1,0 +1,37 @@
+//! What a page shows beyond the findings.
+
+use sha2::{Digest, Sha256};
+
+use super::listing::Listing;
+use crate::budget::Budget;
+use crate::inspect::{Figures, illustrate};
+use crate::number::Case;
+use crate::syntax::Source;
+use crate::verify::{Note, Outcome, Run};
+
+#[derive(Clone, Debug)]
+pub struct Exhibit {
+    pub(super) sha256: String,
+    pub(super) listing: Listing,
+    pub(super) figures: Figures,
+}
+
+impl Exhibit {
+    pub fn new(name: &str, bytes: &[u8], run: &Run, budget: Budget) -> Exhibit {
+        let (notes, figures): (Vec<&Note>, _) = match &run.outcome {
+            Outcome::Error(error) => (vec![error], None),
+            Outcome::Checked(findings) => (
+                findings.checks.iter().map(|check| &check.note).collect(),
+                run.certificate.as_ref().map(|certificate| illustrate(certificate, findings, &Case::new(budget))),
+            ),
+        };
+        let places = notes.iter().filter_map(|note| note.place.as_ref()).filter(|place| place.origin == name);
+        let mut source = Source::default();
+        let text = source.add_bytes(name, bytes).map_or("", |file| source.text(file));
+        Exhibit {
+            sha256: Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect(),
+            listing: Listing::new(text, &places.map(|place| place.line).collect::<Vec<_>>()),
+            figures: figures.unwrap_or_default(),
+        }
+    }
+}

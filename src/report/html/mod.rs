@@ -1,0 +1,150 @@
+//! One page that needs no network and runs no script. maud escapes every text that is put into it.
+
+mod chart;
+mod exhibit;
+mod graph;
+mod listing;
+
+pub use exhibit::Exhibit;
+
+use maud::{DOCTYPE, Markup, PreEscaped, html};
+
+use super::wording::{self, MISSING, Rows, assignments, inert};
+use crate::Report;
+use crate::inspect::Figures;
+use crate::text::count;
+use crate::verify::{Check, Findings, Note, Outcome, Status, Verdict};
+
+pub fn page(reports: &[Report]) -> String {
+    let verdict = reports.iter().map(Report::verdict).max().unwrap_or(Verdict::Error);
+    let subject = if let [only] = reports { inert(&only.name) } else { count(reports.len(), "file") };
+    let page = html! {
+        (DOCTYPE)
+        html lang="en" {
+            head {
+                meta charset="utf-8";
+                meta name="viewport" content="width=device-width, initial-scale=1";
+                meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'";
+                title { (subject) ": " (verdict) }
+                style { (PreEscaped(include_str!("style.css"))) }
+            }
+            body {
+                @if reports.len() > 1 {
+                    nav {
+                        h1 { (badge(&verdict.to_string())) " " (subject) }
+                        ul { @for (number, report) in reports.iter().enumerate() {
+                            li { (badge(&report.verdict().to_string())) " " a href={ "#file" (number) } { (inert(&report.name)) } }
+                        } }
+                    }
+                }
+                @for (number, report) in reports.iter().enumerate() { (article(number, report)) }
+                footer { "bellcert " (env!("CARGO_PKG_VERSION")) }
+            }
+        }
+    };
+    page.into_string() + "\n"
+}
+
+fn badge(verdict: &str) -> Markup {
+    html! { span class={ "badge " (verdict) } { (verdict) } }
+}
+
+fn article(number: usize, report: &Report) -> Markup {
+    let findings = if let Outcome::Checked(findings) = &report.outcome { Some(&**findings) } else { None };
+    let meaning = match report.verdict() {
+        Verdict::Pass => "Every check is proved, for the file as written.",
+        Verdict::Fail => "A check is refuted, or a claim does not follow.",
+        Verdict::Undecided => "Nothing is refuted, but something is not proved.",
+        Verdict::Error => "The file is unreadable, incomplete or past a limit.",
+    };
+    let mut identity = Rows(vec![("file", report.name.clone())]);
+    identity.0.extend(report.exhibit.iter().map(|exhibit| ("SHA-256", exhibit.sha256.clone())));
+    identity.0.push(("checked by", format!("bellcert {}", env!("CARGO_PKG_VERSION"))));
+    identity.0.extend(report.cited.iter().map(|place| ("cited at", format!("{}:{}", place.origin, place.line))));
+    html! {
+        article id={ "file" (number) } {
+            h1 { (badge(&report.verdict().to_string())) " " (inert(findings.and_then(|it| it.title.as_ref()).unwrap_or(&report.name))) }
+            p { (meaning) }
+            (rows("identity", &identity))
+            @if let Outcome::Error(error) = &report.outcome {
+                h2 { "The error" }
+                p { (inert(&error.message)) }
+                (place_and_help(number, report, error))
+            }
+            @if let Some(findings) = findings { (results(number, report, findings)) }
+            @if let Some(exhibit) = &report.exhibit {
+                h2 { "Source" }
+                (exhibit.listing.markup(number))
+            }
+        }
+    }
+}
+
+fn results(number: usize, report: &Report, findings: &Findings) -> Markup {
+    let (proved, mut facts) = (wording::consequences(findings), wording::facts(findings));
+    facts.0.retain(|(name, _)| *name != "title");
+    html! {
+        @if !proved.0.is_empty() { h2 { "What is proved" } (rows("proved", &proved)) }
+        h2 { "Checks" }
+        ul.checks { @for it in &findings.checks { (check(number, report, it)) } }
+        @if !facts.0.is_empty() { h2 { "What is checked, and what is assumed" } (rows("facts", &facts)) }
+        @if let Some(exhibit) = &report.exhibit { (pictures(number, &exhibit.figures, findings)) }
+    }
+}
+
+fn rows(class: &str, rows: &Rows) -> Markup {
+    html! { dl class=(class) { @for (name, text) in &rows.0 {
+        @let is_total = name.starts_with('=');
+        dt.total[is_total] { (name.trim()) } dd.total[is_total] { (inert(text)) }
+    } } }
+}
+
+fn check(number: usize, report: &Report, check: &Check) -> Markup {
+    let details = wording::details(check);
+    html! { li {
+        (badge(check.status.as_str())) b { (check.name.as_str()) }
+        div {
+            @if check.statement.is_some() { code { (inert(&wording::summary(check))) } }
+            @if check.statement.is_none() || check.status != Status::Pass { p { (inert(&check.note.message)) } }
+            @if !details.0.is_empty() { (rows("worked", &details)) }
+            (place_and_help(number, report, &check.note))
+            @if !check.missing.is_empty() {
+                p.help { (MISSING) }
+                pre { @for condition in &check.missing { "assume " (inert(condition)) "\n" } }
+            }
+        }
+    } }
+}
+
+fn place_and_help(number: usize, report: &Report, note: &Note) -> Markup {
+    html! {
+        @if let Some(place) = &note.place {
+            @let [before, inside, after] = place.excerpt.each_ref().map(|part| inert(part));
+            p.place {
+                @if place.origin == report.name && report.exhibit.is_some() {
+                    a href={ "#file" (number) "-" (place.line) } { "line " (place.line) }
+                } @else { (inert(&place.origin)) ":" (place.line) }
+                " " code { (before) mark { (inside) } (after) }
+            }
+        }
+        @if let Some(help) = &note.help { p.help { (inert(help)) } }
+    }
+}
+
+fn pictures(number: usize, figures: &Figures, findings: &Findings) -> Markup {
+    let figure = |picture: Markup, caption: &str| html! { figure { (picture) figcaption { b { "Illustration, not proof. " } (inert(caption)) } } };
+    html! {
+        h2 { "Pictures" }
+        @if !figures.at.is_empty() { p { "Drawn at " code { (inert(&assignments(&figures.at))) } "." } }
+        div.pictures {
+            @if let Some(slice) = &figures.slice { (figure(chart::slice(slice), &chart::slice_caption(slice))) }
+            @if let Some(drawn) = &figures.graph { (figure(graph::picture(number, drawn), graph::caption(drawn))) }
+            @if let Some(curve) = &figures.rho {
+                (figure(chart::curve(curve), &format!("rho against {}, where the assumptions hold.", curve.parameter)))
+            }
+        }
+        @if let Some(graph) = findings.graph.as_ref().filter(|_| figures.graph.is_none()) {
+            p { "The Q-graph, of " (count(graph.nodes, "node")) ", is not drawn: it is too large, or its test is no distribution." }
+        }
+    }
+}

@@ -1,0 +1,66 @@
+//! From the bytes of a file to its text, however it was saved.
+
+use std::borrow::Cow;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::limits::FILE_BYTES;
+
+/// How files of other kinds begin.
+const SIGNATURES: [(&[u8], &str); 10] = [
+    (b"%PDF-", "a PDF file"),
+    (b"PK\x03\x04", "a zip archive or an office document"),
+    (b"\xd0\xcf\x11\xe0", "an office document"),
+    (b"{\\rtf", "an RTF document"),
+    (b"\x89PNG", "a PNG image"),
+    (b"\xff\xd8\xff", "a JPEG image"),
+    (b"\x1f\x8b", "a gzip archive"),
+    (b"\x7fELF", "a program"),
+    (b"\xff\xfe\0\0", "UTF-32 text"),
+    (b"\0\0\xfe\xff", "UTF-32 text"),
+];
+
+/// The text, or why the bytes are none. UTF-16 is known by its mark or its zero bytes, and what is not
+/// UTF-8 is Windows-1252.
+pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, String> {
+    if bytes.len() > FILE_BYTES {
+        return Err(format!("the file is past the limit of {} MiB", FILE_BYTES >> 20));
+    }
+    if let Some((_, kind)) = SIGNATURES.iter().find(|(start, _)| bytes.starts_with(start)) {
+        return Err(format!("this is {kind}, not plain text in UTF-8, UTF-16 or Windows-1252"));
+    }
+    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (unmarked(bytes), 0));
+    let bytes = &bytes[mark..];
+    if encoding != UTF_8 {
+        let text = encoding.decode_without_bom_handling_and_without_replacement(bytes);
+        return text.ok_or_else(|| format!("this {} file is damaged or cut short", encoding.name()));
+    }
+    if let Ok(text) = std::str::from_utf8(bytes) {
+        return Ok(text.into());
+    }
+    // Text pasted from one editor into another is part UTF-8. But `É”` in Windows-1252 only looks like it.
+    let is_telling = |c: char| matches!(c, '\u{a0}'..='ÿ' | 'Α'..='Ͽ' | '\u{2000}'..='\u{2bff}');
+    if mark == 0 && !bytes.utf8_chunks().any(|chunk| chunk.valid().contains(is_telling)) {
+        return Ok(windows(bytes));
+    }
+    Ok(bytes
+        .utf8_chunks()
+        .flat_map(|chunk| [chunk.valid().into(), windows(chunk.invalid())])
+        .collect::<String>()
+        .into())
+}
+
+fn windows(bytes: &[u8]) -> Cow<'_, str> {
+    WINDOWS_1252.decode_without_bom_handling(bytes).0
+}
+
+/// In UTF-16, mostly ASCII text has a zero in every other byte.
+fn unmarked(bytes: &[u8]) -> &'static Encoding {
+    let start = &bytes[..bytes.len().min(1024)];
+    let zeros = |offset| start.iter().skip(offset).step_by(2).filter(|byte| **byte == 0).count();
+    match [zeros(0), zeros(1)].map(|zeros| 4 * zeros > start.len()) {
+        [true, false] => UTF_16BE,
+        [false, true] => UTF_16LE,
+        _ => UTF_8,
+    }
+}
