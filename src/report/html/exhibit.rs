@@ -28,6 +28,12 @@ impl Exhibit {
         let places = notes.iter().filter_map(|note| note.place.as_ref()).filter(|place| place.origin == name);
         let mut source = Source::default();
         let text = source.add_bytes(name, bytes).map_or("", |file| source.text(file));
+        // Where a larger rho would mend the bound, its line is as much at fault as h.
+        let is_low =
+            matches!(&run.outcome, Outcome::Checked(it) if it.checks.iter().any(|check| check.least_rho.is_some()));
+        let rho =
+            run.certificate.as_ref().and_then(|it| source.place(it.definitions[it.rho.filter(|_| is_low)?].name.span));
+        let places = places.chain(&rho);
         Exhibit {
             sha256: Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect(),
             listing: Listing::new(text, &places.map(|place| place.line).collect::<Vec<_>>()),

@@ -44,7 +44,8 @@ pub fn picture(file: usize, graph: &GraphFigure) -> Markup {
     let (count, short) = (graph.nodes.len(), |text: &str| inert(&abridge(text, 8)));
     let (ring, radius) = match count {
         1 => (0.0, 24.0),
-        2..=4 => (100.0, 24.0),
+        2 => (100.0, 24.0),
+        3 | 4 => (118.0, 20.0),
         5..=8 => (135.0, 22.0),
         _ => (150.0, 20.0),
     };
@@ -69,10 +70,15 @@ pub fn picture(file: usize, graph: &GraphFigure) -> Markup {
             );
         }
         let (middle, side) = ([a[0].midpoint(b[0]), a[1].midpoint(b[1])], direction(a, b) - PI / 2.0);
-        let bend = if count <= 4 { 56.0 } else { 26.0 };
-        let control = step(middle, side, bend);
+        // A chord that skips nodes bends inward, clear of them.
+        let is_chord = count > 4 && (from + count - to) % count > 1 && (to + count - from) % count > 1;
+        let inward = if is_chord { middle.map(|x| x + (CENTRE - x) * 0.6) } else { middle };
+        let control = step(inward, side, if count == 2 { 56.0 } else { 30.0 });
+        let along = if count == 2 { 0.5 } else { 0.38 };
+        let label =
+            [0, 1].map(|i| (1.0 - along) * ((1.0 - along) * a[i] + 2.0 * along * control[i]) + along * along * b[i]);
         let ends = [step(a, direction(a, control), radius), step(b, direction(b, control), radius + 2.0)];
-        (format!("M{} Q{}", written(&ends[..1]), written(&[control, ends[1]])), step(middle, side, bend * 0.6))
+        (format!("M{} Q{}", written(&ends[..1]), written(&[control, ends[1]])), label)
     };
     let view = match count {
         1 => "0 90 440 170",
@@ -91,7 +97,9 @@ pub fn picture(file: usize, graph: &GraphFigure) -> Markup {
             @for (&(from, to), labels) in &edges {
                 @let [x, y] = course(from, to).1;
                 @for (line, label) in labels.iter().enumerate() {
-                    text.label x=(px(x)) y=(px(y + 4.0 + 14.0 * (line as f64 - (labels.len() - 1) as f64 / 2.0))) text-anchor="middle" { (label) }
+                    @let (y, width) = (y + 14.0 * (line as f64 - (labels.len() - 1) as f64 / 2.0), 6.4 * label.chars().count() as f64 + 4.0);
+                    rect.behind x=(px(x - width / 2.0)) y=(px(y - 7.0)) width=(px(width)) height="14" {}
+                    text.label x=(px(x)) y=(px(y + 4.0)) text-anchor="middle" { (label) }
                 }
             }
         }
