@@ -11,7 +11,21 @@ pub struct Budget {
     steps: Cell<usize>,
 }
 
+/// A budget's time alone, which threads can share.
+#[derive(Clone, Copy)]
+pub struct Clock(Option<Instant>);
+
+impl Clock {
+    pub fn has_run_out(self) -> bool {
+        self.0.is_some_and(|end| Instant::now() >= end)
+    }
+}
+
 impl Budget {
+    pub fn clock(&self) -> Clock {
+        Clock(self.deadline)
+    }
+
     pub fn new(time: Duration) -> Budget {
         Budget { deadline: Instant::now().checked_add(time), steps: Cell::new(usize::MAX) }
     }
@@ -33,7 +47,7 @@ impl Budget {
     }
 
     pub fn is_out_of_time(&self) -> bool {
-        self.deadline.is_some_and(|end| Instant::now() >= end)
+        self.clock().has_run_out()
     }
 
     pub fn tick(&self) -> Result<()> {

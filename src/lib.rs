@@ -23,6 +23,7 @@ mod dp;
 mod eval;
 mod inspect;
 mod limits;
+mod machine;
 mod model;
 mod number;
 mod paper;

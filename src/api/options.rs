@@ -44,6 +44,13 @@ impl Options {
         Options { timeout, ..self }
     }
 
+    /// Does without the shortcuts of machine arithmetic, as `--exact` does. It is much slower.
+    #[must_use]
+    pub fn exact(mut self) -> Options {
+        self.additions.exact = true;
+        self
+    }
+
     /// Also gathers what only [`to_html`](crate::to_html) shows: the file's SHA-256, its source, and pictures.
     #[must_use]
     pub fn illustrated(self) -> Options {

@@ -15,6 +15,8 @@ pub struct Additions {
     pub claims: Vec<AddedClaim>,
     /// With one, the file is a draft: it may lack `rho` and `h`, and its claims are not read.
     pub question: Option<Question>,
+    /// Whether to do without the shortcuts of machine arithmetic.
+    pub exact: bool,
 }
 
 #[derive(Clone, Debug)]

@@ -20,7 +20,7 @@ pub fn statements(source: &mut Source, name: &Name, arguments: usize, span: Span
         return Err(Stop::invalid(name.span, format!("no built-in channel is called {}", quote(&name.text))).help(help));
     };
     let part = source.include("", text, source.place(span));
-    let statements = parse_file(source, part)?;
+    let statements = parse_file(source, part, false)?;
     let wanted: Vec<&str> = parameters(&statements).map(|name| name.text.as_str()).collect();
     if wanted.len() != arguments {
         let list = if wanted.is_empty() { String::new() } else { format!("({})", wanted.join(", ")) };

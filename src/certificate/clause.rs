@@ -1,10 +1,14 @@
 //! Reading one clause into its table.
 
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
 use super::resolve::Resolver;
 use super::scope::{Kind, Needs, Scope};
 use super::table::{Body, Clause, Row};
 use super::{Axes, GraphKind, Shape, Table, Term};
 use crate::stop::{Result, Span, Stop};
+use crate::syntax::Packed;
 use crate::syntax::tree::{Dp, Expr, ExprKind, Head, Label, Pattern, TableName};
 use crate::text::{count, quote};
 
@@ -32,6 +36,21 @@ pub fn new_table(shape: &Shape, head: &Head, value: &Expr) -> Result<Table> {
         }
     }
     Table::new(head.table, axes, head.span)
+}
+
+/// Whether the lists run along the table's axes, with an item for each tuple.
+pub fn fits(packed: &Packed, shape: &Shape, table: TableName) -> bool {
+    let mut sizes: Vec<usize> = shape.table_axes(table).0.iter().map(|axis| axis.size()).collect();
+    let width = if table.is_conditional() { sizes.pop().filter(|width| *width > 1) } else { Some(1) };
+    let mut sizes = sizes.into_iter();
+    let spans_axes = |length: &usize| {
+        let mut products = sizes.by_ref().scan(1usize, |product, size| {
+            *product = product.saturating_mul(size);
+            Some(*product)
+        });
+        *length > 1 && products.find(|product| product >= length) == Some(*length)
+    };
+    width == Some(packed.width) && packed.lengths.iter().all(spans_axes) && sizes.next().is_none()
 }
 
 /// The number of entries in nested rows.
@@ -176,6 +195,18 @@ impl Reader<'_> {
     fn whole(&mut self, value: &Expr) -> Result<Body> {
         let table = self.table;
         let conditional = table.name.is_conditional();
+        if let ExprKind::Packed(packed) = &value.kind {
+            let mut others = BTreeMap::new();
+            for (number, item) in &packed.others {
+                let row = if conditional {
+                    self.row(item)?
+                } else {
+                    Row { terms: vec![self.entry(item)?], normalize: false, span: item.span }
+                };
+                others.insert(*number, row);
+            }
+            return Ok(Body::Packed { words: Rc::clone(&packed.words), spans: Rc::clone(&packed.spans), others });
+        }
         let axes = Axes(table.axes.0[..table.axes.arity() - usize::from(conditional)].to_vec());
         let mut items = Vec::new();
         let is_item = |expr: &Expr| !nests(expr, conditional);

@@ -52,6 +52,8 @@ pub struct Certificate {
     pub bellman: Bellman,
     pub claims: Vec<Claim>,
     pub query: Query,
+    /// Whether machine arithmetic may be used.
+    pub shortcuts: bool,
     /// The end of the file, where a missing statement is reported.
     pub end: Span,
 }

@@ -5,21 +5,21 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 use super::claim::{parameter, read_claim};
-use super::clause::{new_table, read_clause, read_function};
+use super::clause::{fits, new_table, read_clause, read_function};
 use super::outline::Outline;
 use super::resolve::{CLOSED, Resolver};
 use super::scope::{Kind, Needs, Scope, Signature};
 use super::{Additions, Certificate, Claim, GraphKind, Meaning, Node, Shape, Table, Term, builtin};
 use crate::budget::Budget;
 use crate::stop::{Result, Span, Stop};
-use crate::syntax::tree::{Expr, Head, Name, Statement, StatementKind, TableName};
+use crate::syntax::tree::{Expr, ExprKind, Head, Name, Statement, StatementKind, TableName};
 use crate::syntax::{Source, parse_claim, parse_expression, parse_file, parse_setting};
 use crate::text::quote;
 
 /// Reads the certificate in the part `file` of `source`.
 pub fn read(source: &mut Source, file: Span, additions: &Additions, budget: &Budget) -> Result<Certificate> {
     let end = source.end_of(file);
-    let mut statements = parse_file(source, file)?;
+    let mut statements = parse_file(source, file, !additions.exact)?;
     if statements.is_empty() {
         return Err(Stop::invalid(end, "the file holds no statement")
             .help("a certificate names a channel, a graph, `test`, `rho` and `h`"));
@@ -40,6 +40,15 @@ pub fn read(source: &mut Source, file: Span, additions: &Additions, budget: &Bud
     }
     let shape = Shape::new(statements.iter().chain(&channel), end)?;
     outline.check_shape(&shape, end)?;
+
+    for statement in &mut statements {
+        // A table of an unusual form is read again, as a tree, which gives it its meaning or its error.
+        if let StatementKind::Clause { heads, value } = &mut statement.kind
+            && matches!(&value.kind, ExprKind::Packed(packed) if !fits(packed, &shape, heads[0].table))
+        {
+            *value = parse_expression(source, value.span)?;
+        }
+    }
 
     let mut reader = Reader { scope: Scope::with_labels(&shape), budget, parts: Parts::default() };
     reader.declare(&statements)?;
@@ -74,6 +83,7 @@ pub fn read(source: &mut Source, file: Span, additions: &Additions, budget: &Bud
         bellman,
         claims,
         query: query.unwrap_or_default(),
+        shortcuts: !additions.exact,
         end,
     })
 }
@@ -81,7 +91,7 @@ pub fn read(source: &mut Source, file: Span, additions: &Additions, budget: &Bud
 /// The names that a file gives by `let`, `param` and `root`; none if it cannot be parsed.
 pub fn declared_names(bytes: &[u8]) -> BTreeSet<String> {
     let mut source = Source::default();
-    let statements = source.add_bytes("", bytes).and_then(|file| parse_file(&source, file)).unwrap_or_default();
+    let statements = source.add_bytes("", bytes).and_then(|file| parse_file(&source, file, true)).unwrap_or_default();
     statements.iter().flat_map(|statement| declared(&statement.kind)).map(|name| name.text.clone()).collect()
 }
 

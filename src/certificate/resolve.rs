@@ -90,6 +90,7 @@ impl<'a> Resolver<'a> {
                         .help("a list gives a row, as in `test(. | q) = [...]`, or a whole table, as in `h = [...]`"));
                 }
             },
+            ExprKind::Packed(_) => return Err(Stop::invalid(expr.span, "a list cannot stand here")),
             ExprKind::Negate(operand) => (Node::Negate(self.boxed(operand)?), Kind::Value),
             ExprKind::Chain(first, rest) => (Node::Chain(self.boxed(first)?, self.links(rest)?), Kind::Value),
             ExprKind::Power(base, exponent) => (Node::Power(self.boxed(base)?, self.boxed(exponent)?), Kind::Value),

@@ -1,17 +1,24 @@
 //! A table as its clauses, with the clause that gives each entry.
 
-use super::{Axes, Term};
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use num_rational::Ratio;
+
+use super::{Axes, Node, Term};
 use crate::budget::Budget;
 use crate::limits::TABLE_ENTRIES;
 use crate::stop::{Result, Span, Stop};
 use crate::syntax::tree::{Label, TableName};
+use crate::syntax::{Literal, Word};
 
 #[derive(Debug)]
 pub struct Table {
     pub name: TableName,
     pub axes: Axes,
     clauses: Vec<Clause>,
-    /// For each entry, the first clause that matches it.
+    /// For each entry, the first clause that matches it. Empty if the first clause gives all.
     owners: Vec<Option<u32>>,
     /// The first head.
     pub span: Span,
@@ -35,6 +42,12 @@ pub enum Body {
     Rows(Vec<Row>),
     /// Any other whole table.
     Values(Vec<Term>),
+    /// A whole table as in [`Packed`](crate::syntax::Packed). An entry that is no word is a row of one.
+    Packed {
+        words: Rc<Vec<Word>>,
+        spans: Rc<Vec<[u32; 2]>>,
+        others: BTreeMap<usize, Row>,
+    },
 }
 
 #[derive(Debug)]
@@ -46,7 +59,7 @@ pub struct Row {
 
 /// How one entry is computed.
 pub struct Entry<'a> {
-    pub term: &'a Term,
+    pub term: Cow<'a, Term>,
     /// The values of the clause's variables.
     pub locals: Vec<Label>,
     /// The row that the term is written in, if any.
@@ -58,11 +71,16 @@ impl Table {
         if axes.size() > TABLE_ENTRIES {
             return Err(Stop::invalid(span, format!("this table is past the limit of {TABLE_ENTRIES} entries")));
         }
-        Ok(Table { name, owners: vec![None; axes.size()], axes, clauses: Vec::new(), span })
+        Ok(Table { name, owners: Vec::new(), axes, clauses: Vec::new(), span })
     }
 
     /// Gives the clause every matching entry that no earlier clause has.
     pub fn add(&mut self, clause: Clause, budget: &Budget) -> Result<()> {
+        if self.clauses.is_empty() && clause.fixed.iter().all(Option::is_none) {
+            self.clauses.push(clause);
+            return Ok(());
+        }
+        self.owners.resize(self.axes.size(), (!self.clauses.is_empty()).then_some(0));
         let mut matching = vec![0];
         for (alphabet, fixed) in self.axes.0.iter().zip(&clause.fixed) {
             let positions = fixed.map_or(0..alphabet.size(), |position| position..position + 1);
@@ -90,18 +108,45 @@ impl Table {
     }
 
     pub fn entry(&self, index: usize) -> Result<Entry<'_>> {
-        let clause = &self.clauses[self.owners[index].ok_or_else(|| self.missing(index))? as usize];
+        let owner = self.owners.get(index).map_or(Some(0), |owner| *owner);
+        let clause = &self.clauses[owner.ok_or_else(|| self.missing(index))? as usize];
         let (term, row) = match &clause.body {
             Body::Value(term) => (term, None),
             Body::Values(terms) => (&terms[index], None),
             Body::Row(row) => (&row.terms[index % self.width()], Some(row)),
+            Body::Packed { words, spans, others } => {
+                let width = words.len() / spans.len();
+                let Some(row) = others.get(&(index / width)) else {
+                    let ([start, end], word) = (spans[index / width].map(|offset| offset as usize), words[index]);
+                    let node = Node::Number(Literal::Word(Ratio::new(word.numerator, word.denominator)));
+                    return Ok(Entry {
+                        term: Cow::Owned(Term { node, span: Span { start, end } }),
+                        locals: Vec::new(),
+                        row: None,
+                    });
+                };
+                (&row.terms[index % width], Some(row))
+            }
             Body::Rows(rows) => {
                 let row = &rows[index / self.width()];
                 (&row.terms[index % self.width()], Some(row))
             }
         };
         let labels = if clause.variables.is_empty() { Vec::new() } else { self.axes.labels(index) };
-        Ok(Entry { term, locals: clause.variables.iter().map(|&axis| labels[axis].clone()).collect(), row })
+        Ok(Entry {
+            term: Cow::Borrowed(term),
+            locals: clause.variables.iter().map(|&axis| labels[axis].clone()).collect(),
+            row,
+        })
+    }
+
+    /// Its entries, if it is packed.
+    pub fn words(&self) -> Option<Rc<Vec<Word>>> {
+        if let [Clause { body: Body::Packed { words, .. }, .. }] = &self.clauses[..] {
+            Some(Rc::clone(words))
+        } else {
+            None
+        }
     }
 
     /// Refuses a table that lacks one of the entries that are `needed`.

@@ -5,13 +5,13 @@ use crate::syntax::Literal;
 use crate::syntax::tree::{Arm, Label, Operator, Relation};
 
 /// A condition is a term whose value is 1 or 0, so `[CONDITION]` needs no node of its own.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Term {
     pub node: Node,
     pub span: Span,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Node {
     Number(Literal),
     Label(Label),
@@ -44,6 +44,11 @@ pub enum Node {
 }
 
 impl Term {
+    /// How many terms it is made of.
+    pub fn size(&self) -> usize {
+        1 + self.children().into_iter().map(Term::size).sum::<usize>()
+    }
+
     /// The terms directly inside it.
     pub fn children(&self) -> Vec<&Term> {
         match &self.node {

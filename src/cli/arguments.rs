@@ -102,11 +102,18 @@ pub struct Checking {
     /// Time for each certificate, after which what is left is undecided [default: 60]
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     timeout: Option<Duration>,
+    /// Use no machine floating point in a proof; the verdict is the same, but much slower
+    #[arg(long)]
+    exact: bool,
+    /// Threads to use, and files to verify at once [default: one for each core]
+    #[arg(long, short, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub jobs: Option<u16>,
 }
 
 impl Checking {
     pub fn options(&self) -> Options {
         let options = self.timeout.into_iter().fold(Options::new(), Options::timeout);
+        let options = if self.exact { options.exact() } else { options };
         if self.format == Format::Html { options.illustrated() } else { options }
     }
 }

@@ -2,26 +2,34 @@
 
 mod arguments;
 mod files;
+mod jobs;
 mod manual;
 mod output;
+mod printer;
+mod progress;
 mod starters;
 
 use std::process::ExitCode;
 
-use bellcert::{Options, Report, Verdict};
+use bellcert::{Options, Verdict};
 use clap::Parser;
 
-use arguments::{Arguments, Command, Eval, Format, Verify};
+use arguments::{Arguments, Command, Eval, Verify};
 use files::File;
 use output::Output;
+use printer::Printer;
+use progress::Progress;
 
 pub fn main() -> ExitCode {
     let mut output = Output::new();
     let verdict = match Arguments::parse().command {
         Command::Verify(arguments) => verify(&arguments, &mut output),
         Command::Paper(paper) => {
-            let reports = bellcert::paper(&paper.main, &paper.checking.options());
-            report(reports.into_iter(), paper.checking.format, &mut output)
+            threads(paper.checking.jobs);
+            let mut printer = Printer::new(paper.checking.format, &mut output);
+            printer.progress.show(&paper.main.to_string_lossy());
+            bellcert::paper(&paper.main, &paper.checking.options()).into_iter().for_each(|report| printer.add(report));
+            printer.finish()
         }
         Command::Eval(arguments) => evaluate(&arguments, &mut output),
         Command::New { channel } => output.answer(starters::text(channel.as_deref())),
@@ -34,44 +42,36 @@ pub fn main() -> ExitCode {
 fn verify(arguments: &Verify, output: &mut Output) -> Verdict {
     let options = arguments.set.iter().fold(arguments.checking.options(), Options::set);
     let options = arguments.claim.iter().fold(options, Options::claim);
-    report(files::find(&arguments.paths).iter().map(|file| file.verify(&options)), arguments.checking.format, output)
+    let (files, mut printer) = (files::find(&arguments.paths), Printer::new(arguments.checking.format, output));
+    let show = |printer: &Printer| {
+        let (done, total) = (printer.reports.len(), files.len());
+        files
+            .get(done)
+            .iter()
+            .for_each(|file| printer.progress.show(&format!("{} ({} of {total})", file.name(), done + 1)));
+    };
+    show(&printer);
+    let print = |report| {
+        printer.add(report);
+        show(&printer);
+    };
+    jobs::in_order(&files, threads(arguments.checking.jobs), |file| file.verify(&options), print);
+    printer.finish()
 }
 
-/// Prints each report as it comes, if the format allows that.
-fn report(pending: impl Iterator<Item = Report>, format: Format, output: &mut Output) -> Verdict {
-    let mut reports = Vec::new();
-    for report in pending {
-        match format {
-            Format::Text => {
-                output.write(&[if reports.is_empty() { "" } else { "\n" }, &report.to_text(output.colour)].concat())
-            }
-            Format::Github => output.write(&bellcert::to_github(std::slice::from_ref(&report))),
-            Format::Json | Format::Junit | Format::Html => {}
-        }
-        reports.push(report);
-    }
-    match format {
-        Format::Json => output.write(&bellcert::to_json(&reports)),
-        Format::Junit => output.write(&bellcert::to_junit(&reports)),
-        Format::Html => output.write(&bellcert::to_html(&reports)),
-        Format::Text | Format::Github if reports.len() > 1 => output.write(&tally(&reports)),
-        Format::Text | Format::Github => {}
-    }
-    reports.iter().map(Report::verdict).max().unwrap_or(Verdict::Error)
-}
-
-fn tally(reports: &[Report]) -> String {
-    let counts = [Verdict::Pass, Verdict::Fail, Verdict::Undecided, Verdict::Error].into_iter().filter_map(|verdict| {
-        let count = reports.iter().filter(|report| report.verdict() == verdict).count();
-        (count > 0).then(|| format!("{count} {verdict}"))
-    });
-    format!("\n{} files: {}\n", reports.len(), counts.collect::<Vec<_>>().join(", "))
+/// Sets the number of threads for the work within a file, and gives it.
+fn threads(jobs: Option<u16>) -> usize {
+    let Some(jobs) = jobs else { return std::thread::available_parallelism().map_or(1, usize::from) };
+    // This fails only if threads cannot be started, which their first use reports.
+    drop(rayon::ThreadPoolBuilder::new().num_threads(jobs.into()).build_global());
+    jobs.into()
 }
 
 fn evaluate(arguments: &Eval, output: &mut Output) -> Verdict {
     let options =
         arguments.set.iter().fold(arguments.timeout.into_iter().fold(Options::new(), Options::timeout), Options::set);
-    let file = File::named(&arguments.file);
+    let (file, progress) = (File::named(&arguments.file), Progress::new());
+    progress.show(&file.name());
     let evaluation = bellcert::evaluate(
         &file.name(),
         file.open(),
@@ -79,6 +79,7 @@ fn evaluate(arguments: &Eval, output: &mut Output) -> Verdict {
         arguments.state.as_deref(),
         &options,
     );
+    drop(progress);
     output.write(&if arguments.format == "json" { evaluation.to_json() } else { evaluation.to_text() });
     evaluation.verdict()
 }

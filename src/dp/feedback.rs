@@ -20,6 +20,10 @@ impl Rules for Feedback<'_> {
         self.0.reward(head / states, head % states, inputs[0], case)
     }
 
+    fn inputs_in_reward(&self) -> usize {
+        1
+    }
+
     fn head_of(&self, pair: usize) -> usize {
         pair
     }

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 
 use super::feedback::Feedback;
 use super::window::Window;
-use crate::certificate::Local;
+use crate::certificate::{GraphKind, Local};
 use crate::eval::{Evaluator, FiniteDynamics, Frame, Value};
 use crate::model::Model;
 use crate::number::Case;
@@ -20,18 +20,20 @@ pub trait Rules {
     fn heads(&self) -> usize;
     /// For the inputs since the head, the action last. `None` if it is infinite.
     fn reward(&self, head: usize, inputs: &[usize], case: &Case) -> Result<Option<Real>>;
+    /// At most how many of those inputs a reward depends on.
+    fn inputs_in_reward(&self) -> usize;
     /// The head that follows when the channel and the graph have moved to this pair.
     fn head_of(&self, pair: usize) -> usize;
 }
 
 pub struct FiniteProgram<'a> {
-    model: &'a Model,
+    pub model: &'a Model,
     rules: Box<dyn Rules + 'a>,
     /// The length of a word, and how many words there are.
     length: usize,
     words: usize,
     /// For each head, whether it lies in the domain.
-    domain: Vec<bool>,
+    pub domain: Vec<bool>,
 }
 
 impl<'a> FiniteProgram<'a> {
@@ -49,9 +51,31 @@ impl<'a> FiniteProgram<'a> {
                 shape.domain_labels(head / states, head % states).map(Value::Label).map(Local::constant).collect();
             evaluator.holds(domain, Frame { locals: &locals, belief: None }).map_err(|stop| stop.within("`domain`"))
         };
-        let (domain, words) =
-            ((0..rules.heads()).map(is_inside).collect::<Result<_>>()?, model.channel.inputs.pow(length as u32));
+        // A Markov node has no name, so the domain cannot speak of it.
+        let distinct = if matches!(shape.graph, Some(GraphKind::Markov(_))) { states } else { rules.heads() };
+        let domain = (0..distinct).map(is_inside).collect::<Result<Vec<_>>>()?.repeat(rules.heads() / distinct);
+        let words = model.channel.inputs.pow(length as u32);
         Ok(Some(FiniteProgram { model, domain, rules, length, words }))
+    }
+
+    /// Whether no allowed input leads from a head of the domain to one outside it.
+    pub fn keeps_heads(&self) -> bool {
+        let stays = |head, input| self.model.moves(head, input).all(|(pair, ..)| self.domain[self.rules.head_of(pair)]);
+        (0..self.domain.len())
+            .all(|head| !self.domain[head] || (0..self.model.channel.inputs).all(|input| stays(head, input)))
+    }
+
+    /// A measure of the work in an exact reward: the ways in which the channel can take its inputs.
+    pub fn histories(&self, state: usize, action: usize) -> usize {
+        let (channel, mut ways) = (&self.model.channel, BTreeMap::from([(self.channel_state(state), 1usize)]));
+        for input in self.word(state).chain([action]).take(self.rules.inputs_in_reward()) {
+            for (from, count) in std::mem::take(&mut ways) {
+                for (next, _) in channel.law(input, from).iter().flat_map(|emission| &emission.next) {
+                    ways.entry(*next).and_modify(|ways| *ways = ways.saturating_add(count)).or_insert(count);
+                }
+            }
+        }
+        ways.into_values().fold(0, usize::saturating_add)
     }
 
     /// States are numbered as the entries of `h`, excluded ones too.

@@ -82,6 +82,10 @@ impl Rules for Window<'_> {
         sum.finish().map(Some)
     }
 
+    fn inputs_in_reward(&self) -> usize {
+        usize::MAX
+    }
+
     fn head_of(&self, pair: usize) -> usize {
         pair % self.model.channel.states
     }

@@ -15,7 +15,7 @@ impl Evaluator<'_> {
 
     pub fn entry(&self, table: &Table, index: usize) -> Result<Real> {
         self.with_entry(table, index, |entry, frame| {
-            let value = self.real(entry.term, frame)?;
+            let value = self.real(&entry.term, frame)?;
             let Some(row) = entry.row.filter(|row| row.normalize) else { return Ok(value) };
             let mut total = Sum::default();
             row.terms.iter().try_for_each(|term| total.add(&self.real(term, frame)?))?;
@@ -27,13 +27,13 @@ impl Evaluator<'_> {
     }
 
     pub fn label_entry(&self, table: &Table, index: usize, alphabet: &Alphabet) -> Result<usize> {
-        self.with_entry(table, index, |entry, frame| self.position(entry.term, alphabet, frame))
+        self.with_entry(table, index, |entry, frame| self.position(&entry.term, alphabet, frame))
     }
 
     pub fn condition_entry(&self, table: &Table, index: usize) -> Result<bool> {
         self.with_entry(table, index, |entry, frame| match entry.row.filter(|row| row.normalize) {
             Some(row) => Err(Stop::invalid(row.span, "`normalize` stands only for a row of probabilities")),
-            None => self.holds(entry.term, frame),
+            None => self.holds(&entry.term, frame),
         })
     }
 }

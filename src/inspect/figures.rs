@@ -130,7 +130,7 @@ fn graph(certificate: &Certificate, model: &Model) -> Option<GraphFigure> {
     let (shape, graph) = (&certificate.shape, &model.graph);
     ((1..=MOST_NODES).contains(&graph.nodes) && graph.outputs <= MOST_OUTPUTS).then_some(())?;
     let edge = |node, output| {
-        let probability = graph.test(node, output);
+        let probability = graph.test.get(node * graph.outputs + output);
         let exact = Some(probability.to_string()).filter(|text| text.len() <= 6 && probability.as_rational().is_some());
         (
             graph.next(node, output),

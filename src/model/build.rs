@@ -1,10 +1,11 @@
 //! Evaluates the tables of the model, and proves that each row is a distribution.
 
-use super::{Channel, Emission, Graph, Model};
+use super::{Channel, Emission, Graph, Model, Numbers};
 use crate::certificate::{GraphKind, Table};
 use crate::eval::{Evaluator, Storage};
 use crate::number::{Real, Sum};
 use crate::stop::{Result, Stop};
+use crate::syntax::Word;
 use crate::syntax::tree::{Dp, TableName};
 use crate::text::abridge;
 
@@ -13,7 +14,7 @@ pub fn build(evaluator: Evaluator) -> Result<Model> {
     let mut builder = Builder { evaluator, storage: Storage::default(), fault: None };
     let model = Model { channel: builder.channel()?, graph: builder.graph()? };
     if let Some(source) = evaluator.certificate.tables.get(&TableName::Source) {
-        (0..source.axes.size() / source.width()).try_for_each(|row| builder.row(source, row).map(drop))?;
+        builder.rows(source)?;
     }
     if let Some(fault) = builder.fault {
         return Err(fault);
@@ -61,6 +62,18 @@ impl Builder<'_> {
                 ));
         }
         Ok(probabilities)
+    }
+
+    /// Every row of a table. Words are >= 0, so a row of them needs only its sum checked.
+    fn rows(&mut self, table: &Table) -> Result<Numbers> {
+        let (mut numbers, width) = (Numbers::of(table), table.width());
+        for row in 0..numbers.size() / width {
+            let total = numbers.words().get(row * width..(row + 1) * width).and_then(Word::sum);
+            if total.is_none_or(|total| total.numerator != total.denominator) {
+                (row * width..).zip(self.row(table, row)?).for_each(|(index, value)| numbers.give(index, value));
+            }
+        }
+        Ok(numbers)
     }
 
     fn channel(&mut self) -> Result<Channel> {
@@ -115,11 +128,8 @@ impl Builder<'_> {
                     .collect::<Result<_>>()?,
             );
         }
-        let mut test = Vec::new();
-        for node in 0..nodes {
-            test.extend(self.row(certificate.table(TableName::Test)?, node)?);
-        }
-        Ok(Graph { nodes, outputs, edges, logarithms: vec![Default::default(); test.len()], test })
+        let test = if nodes == 0 { Numbers::default() } else { self.rows(certificate.table(TableName::Test)?)? };
+        Ok(Graph { nodes, outputs, edges, logarithms: Default::default(), test })
     }
 }
 

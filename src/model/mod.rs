@@ -2,12 +2,15 @@
 //! Knows nothing of proving. Uses `certificate` and `eval`.
 
 mod build;
+mod numbers;
 mod properties;
 
 pub use build::build;
+pub use numbers::Numbers;
 pub use properties::{channel_is_indecomposable, is_jointly_indecomposable};
 
-use std::cell::OnceCell;
+use std::cell::RefCell;
+use std::collections::HashMap;
 
 use crate::number::Case;
 use crate::number::{Real, Sum};
@@ -53,29 +56,44 @@ pub struct Graph {
     /// By node, then output. A Markov graph computes its edges.
     edges: Option<Vec<usize>>,
     /// By node, then output. A zero is stored as a plain 0.
-    test: Vec<Real>,
-    logarithms: Vec<OnceCell<Real>>,
+    pub test: Numbers,
+    logarithms: RefCell<HashMap<usize, Real>>,
+}
+
+/// A graph's edges alone, which threads can share.
+#[derive(Clone, Copy)]
+pub struct Edges<'a> {
+    pub nodes: usize,
+    pub outputs: usize,
+    pub listed: Option<&'a [usize]>,
+}
+
+impl Edges<'_> {
+    pub fn next(&self, node: usize, output: usize) -> usize {
+        let edge = node * self.outputs + output;
+        self.listed.map_or_else(|| edge % self.nodes, |edges| edges[edge])
+    }
 }
 
 impl Graph {
-    pub fn next(&self, node: usize, output: usize) -> usize {
-        let edge = node * self.outputs + output;
-        self.edges.as_ref().map_or(edge % self.nodes, |edges| edges[edge])
+    pub fn edges(&self) -> Edges<'_> {
+        Edges { nodes: self.nodes, outputs: self.outputs, listed: self.edges.as_deref() }
     }
 
-    pub fn test(&self, node: usize, output: usize) -> Real {
-        self.test[node * self.outputs + output].clone()
+    pub fn next(&self, node: usize, output: usize) -> usize {
+        self.edges().next(node, output)
     }
 
     /// `log2(test(output | node))`; `None` if that is 0. It is remembered, so it must first be asked
     /// for in the case in which the model was built.
-    pub fn logarithm(&self, node: usize, output: usize, case: &Case) -> Result<Option<&Real>> {
+    pub fn logarithm(&self, node: usize, output: usize, case: &Case) -> Result<Option<Real>> {
         let edge = node * self.outputs + output;
-        match self.logarithms[edge].get() {
-            _ if self.test[edge].is_plain_zero() => Ok(None),
-            Some(known) => Ok(Some(known)),
-            None => self.test[edge].log2(case).map(|value| Some(self.logarithms[edge].get_or_init(|| value))),
+        if self.test.is_plain_zero(edge) {
+            return Ok(None);
         }
+        let known = self.logarithms.borrow().get(&edge).cloned();
+        let value = known.map_or_else(|| self.test.get(edge).log2(case), Ok)?;
+        Ok(Some(self.logarithms.borrow_mut().entry(edge).or_insert(value).clone()))
     }
 
     /// D(law || test(. | node)) in bits, for a law given by its positive probabilities.
@@ -91,7 +109,7 @@ impl Graph {
             case.tick()?;
             let Some(logarithm) = self.logarithm(node, output, case)? else { return Ok(None) };
             sum.add_product(probability, &probability.log2(case)?)?;
-            sum.add_product(&probability.neg(), logarithm)?;
+            sum.add_product(&probability.neg(), &logarithm)?;
         }
         sum.finish().map(Some)
     }

@@ -83,7 +83,7 @@ impl Graph {
     }
 
     pub fn test_is_positive(&self) -> bool {
-        self.test.iter().all(|probability| !probability.is_plain_zero())
+        !(0..self.test.size()).any(|edge| self.test.is_plain_zero(edge))
     }
 }
 

@@ -16,6 +16,7 @@ pub struct Decimal {
     places: u32,
 }
 
+const LONG: usize = 200;
 const PLACES: u32 = 10;
 /// A small number gets more places, until it shows this many digits and so its sign.
 const SIGNIFICANT: u32 = 6;
@@ -66,11 +67,25 @@ impl fmt::Display for Decimal {
 impl Real {
     /// Decimals below and above the value.
     pub fn decimals(&self, case: &Case) -> Result<(Decimal, Decimal)> {
+        self.decimals_to(PLACES, case)
+    }
+
+    /// Whether it has so many terms that nobody would read it, and simplifying it would be slow.
+    pub fn is_long(&self) -> bool {
+        self.as_rational().is_none() && self.parts().numerator.terms().len() > LONG
+    }
+
+    /// With at least so many places.
+    pub fn decimals_to(&self, least: u32, case: &Case) -> Result<(Decimal, Decimal)> {
         let close = |lower: &Rational, upper: &Rational| {
             let width = Rational::from(upper - lower) << 80u32;
             width <= *lower.as_abs() && (width <= 1 || *lower.as_abs() > 1u64 << 40)
         };
-        let value = self.canonical(case)?;
+        let value = if self.is_long() && self.evident_signs(case)?.is_definite() {
+            self.clone()
+        } else {
+            self.canonical(case)?
+        };
         // A number that may be 0 never has a small relative error.
         let (lower, upper) = value.bounds(case, close).or_else(|_| value.bounds(case, |_, _| true))?;
         let places = if lower == upper && ten_to(EXACT_PLACES).is_divisible(lower.denom()) {
@@ -78,7 +93,7 @@ impl Real {
         } else {
             let size = lower.clone().abs().max(upper.clone().abs());
             let inverse = if size == 0 { Integer::new() } else { Integer::from(size.recip().floor_ref()) };
-            PLACES.max(inverse.to_string().len() as u32 + SIGNIFICANT - 1)
+            least.max(inverse.to_string().len() as u32 + SIGNIFICANT - 1)
         };
         let scale = ten_to(places);
         let (lower, upper) = ((lower * &scale).floor(), (upper * &scale).ceil());

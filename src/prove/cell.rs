@@ -112,12 +112,10 @@ impl Cell {
     /// A point of the cell, or `None` if the cell is proved empty. Coordinates that must be 0 are
     /// dropped first: their coefficients do not matter, and may be hard to compare.
     pub fn find_point(&self, case: &Case) -> Result<Option<Point>> {
-        let plain = self.constraints.iter().filter(|constraint| constraint.minima.is_empty());
-        let zero: BTreeSet<usize> = plain.flat_map(|constraint| constraint.linear.forced_to_zero()).collect();
-        if zero.is_empty() {
+        let kept = self.face();
+        if kept.len() == self.dimension {
             return self.solve(case);
         }
-        let kept: Vec<usize> = (0..self.dimension).filter(|index| !zero.contains(index)).collect();
         if kept.is_empty() {
             return Ok(None);
         }
@@ -126,6 +124,13 @@ impl Cell {
         let mut weights = vec![Real::default(); self.dimension];
         kept.iter().zip(point.weights()).for_each(|(&index, weight)| weights[index] = weight.clone());
         Point::new(weights, case).map(Some)
+    }
+
+    /// The coordinates that no single constraint holds at 0.
+    pub(super) fn face(&self) -> Vec<usize> {
+        let plain = self.constraints.iter().filter(|constraint| constraint.minima.is_empty());
+        let zero: BTreeSet<usize> = plain.flat_map(|constraint| constraint.linear.forced_to_zero()).collect();
+        (0..self.dimension).filter(|index| !zero.contains(index)).collect()
     }
 
     fn solve(&self, case: &Case) -> Result<Option<Point>> {

@@ -23,6 +23,14 @@ impl Linear {
         Linear { constant: Real::default(), coefficients: BTreeMap::from([(index, Real::from(1))]) }
     }
 
+    pub fn constant(&self) -> &Real {
+        &self.constant
+    }
+
+    pub fn coefficient(&self, index: usize) -> Option<&Real> {
+        self.coefficients.get(&index)
+    }
+
     pub fn as_constant(&self) -> Option<&Real> {
         self.coefficients.is_empty().then_some(&self.constant)
     }

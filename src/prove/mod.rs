@@ -1,5 +1,5 @@
 //! Decides whether piecewise-linear conditions can hold at some point of a simplex.
-//! Knows nothing of channels. Uses `number`.
+//! Knows nothing of channels. Uses `number` and `machine`.
 //!
 //! [`search`] splits the simplex into cells on which every choice in an expression goes one way.
 //! A cell is dropped only with multipliers that `cell` has checked, so `simplex`, which proposes
@@ -10,6 +10,7 @@ mod linear;
 mod path;
 mod piecewise;
 mod point;
+mod screen;
 mod simplest;
 mod simplex;
 #[cfg(test)]

@@ -11,7 +11,7 @@ use std::rc::Rc;
 
 use super::cell::Constraint;
 use super::piecewise::{Pieces, negated};
-use super::{Cell, Linear, Piecewise, Point};
+use super::{Cell, Linear, Piecewise, Point, screen};
 use crate::number::Real;
 use crate::number::{Case, Signs};
 use crate::stop::{Result, Stop};
@@ -167,14 +167,23 @@ impl<'a> Path<'a> {
     /// The first piece that is greatest.
     fn greatest(&self, pieces: &Pieces) -> Result<usize> {
         let others = std::cell::LazyCell::new(|| negated(pieces));
-        self.fork(pieces.len(), |index| {
+        let constraints = |index: usize| {
             // a > max(b, c) is a + min(-b, -c) > 0.
             let above = |rivals: &[Rc<Linear>], strict| {
                 let linear = Linear::clone(&pieces[index]);
                 (!rivals.is_empty()).then(|| Constraint { linear, minima: vec![rivals.to_vec()], strict })
             };
             above(&others[..index], true).into_iter().chain(above(&others[index + 1..], false)).collect()
-        })
+        };
+        if !self.guided {
+            return self.fork(pieces.len(), constraints);
+        }
+        let (whole, mut best) = (self.here(), 0);
+        let values = pieces.iter().map(|piece| piece.weighted(&whole.point)).collect::<Result<Vec<_>>>()?;
+        for (index, value) in values.iter().enumerate() {
+            best = if values[best].is_below(value, self.case)? { index } else { best };
+        }
+        self.follow(vec![(best, Witness { cell: whole.cell.with(constraints(best)), ..whole })])
     }
 
     /// The linear part of `value`, with the winning piece of each of its maxima.
@@ -231,6 +240,16 @@ impl<'a> Path<'a> {
             }
         }
         Ok(Some(sample))
+    }
+
+    /// Whether `value > 0` somewhere on the cell, which is then narrowed to some such part. This must be a
+    /// search's last question. It is the shortcut for [`Self::narrow_to_positive`] where there are many pieces.
+    pub fn finds_positive(&self, value: &Piecewise) -> Result<bool> {
+        let ([maximum], [minimum]) = (&value.maxima[..], &value.minima[..]) else {
+            return self.narrow_to_positive(value);
+        };
+        let found = screen::find_positive(&self.here().cell, &value.linear, maximum, minimum, self.case);
+        found.map_err(Stop::in_proof)?.map_or(Ok(false), |part| self.follow(vec![(0, part)]).map(|_| true))
     }
 
     /// Narrows the cell to where `value > 0`, or gives `false` if that is nowhere. The rest of the

@@ -27,7 +27,7 @@ struct Tails {
 }
 
 /// A window's reward is given up past this many histories, which bounds its memory.
-const MOST_HISTORIES: usize = 1 << 17;
+const MOST_HISTORIES: usize = 1 << 19;
 
 /// The parts of a finite program's state.
 struct Parts {
@@ -45,7 +45,7 @@ impl Replay<'_> {
 
     fn entry(&self, name: TableName, index: usize) -> Result<Number> {
         let (Entry { term, row, .. }, locals) = self.clause(name, index)?;
-        let value = self.number(term, &locals, None)?;
+        let value = self.number(&term, &locals, None)?;
         let Some(row) = row.filter(|row| row.normalize) else { return Ok(value) };
         let terms = row.terms.iter().map(|term| self.number(term, &locals, None));
         value.times(&Number::sum(terms.collect::<Result<Vec<_>>>()?)?.reciprocal(self.budget)?)
@@ -53,7 +53,7 @@ impl Replay<'_> {
 
     fn label_entry(&self, name: TableName, index: usize, alphabet: &Alphabet) -> Result<usize> {
         let (Entry { term, .. }, locals) = self.clause(name, index)?;
-        self.position(self.value(term, &locals, None)?, alphabet)
+        self.position(self.value(&term, &locals, None)?, alphabet)
     }
 
     fn events(&self, input: usize, state: usize) -> Result<Vec<Event>> {

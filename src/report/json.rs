@@ -179,7 +179,8 @@ fn state(state: &ShownState) -> Value {
 fn quantity(quantity: &Quantity) -> Value {
     match quantity {
         Quantity::Finite { exact, lower, upper } => {
-            json!({"exact": exact, "lower": lower.to_string(), "upper": upper.to_string()})
+            let ends = [("lower", lower), ("upper", upper)].map(|(name, end)| (name, Some(end.to_string().into())));
+            object([("exact", exact.as_deref().map(Value::from))].into_iter().chain(ends)).into()
         }
         Quantity::Formula(exact) => json!({"exact": exact}),
         Quantity::Infinite { .. } => json!({"lower": quantity.to_string(), "upper": quantity.to_string()}),

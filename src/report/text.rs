@@ -42,6 +42,7 @@ pub fn evaluation(name: &str, evaluated: &Evaluated) -> String {
     for Answer { expression, value, conditions } in evaluated.iter().flatten() {
         let value = match value {
             Ok(Quantity::Formula(text)) => format!("= {text}"),
+            Ok(number @ Quantity::Finite { exact: None, .. }) => format!("is {number}"),
             Ok(number) => format!("= {number:#}"),
             Err(why) => format!("is undefined: {why}"),
         };

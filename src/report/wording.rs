@@ -196,7 +196,7 @@ impl Rows {
 /// `p in [0.6096117967, 0.6096117968]`, or `p = 1/2 = 0.5`.
 fn root(name: &str, value: &Quantity) -> String {
     match value {
-        Quantity::Finite { exact, .. } if exact == name => value.to_string(),
+        Quantity::Finite { exact: Some(exact), .. } if exact == name => value.to_string(),
         _ => format!("{name} = {value}"),
     }
 }

@@ -6,12 +6,18 @@ use super::tree::{Head, Pattern, StatementKind, TableName};
 use crate::stop::{Result, Span};
 
 impl Parser<'_> {
-    pub fn clause(&mut self, table: TableName) -> Result<StatementKind> {
+    pub fn clause(&mut self, table: TableName, pack: bool) -> Result<StatementKind> {
         let mut heads = vec![self.head(table)?];
         while self.at_another_head(table) {
             heads.push(self.head(table)?);
         }
-        Ok(StatementKind::Clause { heads, value: self.expression()? })
+        let may_be_long = matches!(
+            table,
+            TableName::Test | TableName::Source | TableName::H | TableName::Policy | TableName::NextNode
+        );
+        let is_whole = heads.len() == 1 && heads[0].arguments.is_none();
+        let packed = if pack && may_be_long && is_whole { self.packed(table.is_conditional()) } else { None };
+        Ok(StatementKind::Clause { heads, value: packed.map_or_else(|| self.expression(), Ok)? })
     }
 
     /// Whether `table(patterns) =` comes next, and not a value that starts alike.

@@ -134,7 +134,9 @@ impl Grammar {
 fn parses(text: &str) -> bool {
     let mut source = Source::default();
     let part = source.add("test", text);
-    parse_file(&source, part).is_ok()
+    let [plain, packed] = [false, true].map(|pack| parse_file(&source, part, pack).is_ok());
+    assert_eq!(plain, packed, "{text}");
+    plain
 }
 
 proptest! {

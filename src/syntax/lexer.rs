@@ -127,6 +127,19 @@ impl<'a> Lexer<'a> {
         Lexer { rest: text, end: span.end, open: Vec::new(), previous: Token::Newline }
     }
 
+    /// The same, just after a bracket.
+    pub fn after(bracket: &'static str, text: &'a str, span: Span) -> Lexer<'a> {
+        Lexer {
+            open: (bracket == "[").then_some(bracket).into_iter().collect(),
+            previous: Token::Symbol(bracket),
+            ..Lexer::new(text, span)
+        }
+    }
+
+    pub fn end(&self) -> usize {
+        self.end
+    }
+
     pub fn next_token(&mut self) -> (Token<'a>, Span) {
         loop {
             let (token, span) = self.raw_token();

@@ -9,26 +9,30 @@ mod expression;
 mod grammar_test;
 mod lexer;
 mod literal;
+mod packed;
 mod parser;
 mod source;
 mod statement;
 pub mod tree;
+mod word;
 
 pub use decode::decode;
 pub use literal::Literal;
+pub use packed::Packed;
 pub use source::{Place, Source};
+pub use word::Word;
 
 use crate::stop::{Result, Span, Stop};
 use lexer::Token;
 use parser::Parser;
 
-/// The statements in one part of a source.
-pub fn parse_file(source: &Source, part: Span) -> Result<Vec<tree::Statement>> {
+/// The statements in one part of a source. Whole tables are [`Packed`] if `pack` is set.
+pub fn parse_file(source: &Source, part: Span, pack: bool) -> Result<Vec<tree::Statement>> {
     let text = source.text(part).trim_start();
     let refuse = |kind: &str| {
         Stop::invalid(Span { end: part.start, ..part }, format!("this looks like {kind}, not a certificate"))
     };
-    Parser::new(source, part).file().map_err(|stop| match text.chars().next() {
+    Parser::new(source, part).file(pack).map_err(|stop| match text.chars().next() {
         Some('{' | '[') => refuse("JSON").help("a certificate is a `.bell` file; `bellcert new` prints one"),
         Some('<') => refuse("HTML or XML").help("if you downloaded it, take the raw file"),
         Some('%' | '\\') if text.contains("\\documentclass") || text.contains("\\certified") => {

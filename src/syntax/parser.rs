@@ -2,11 +2,11 @@
 
 use std::collections::VecDeque;
 
-use super::Source;
 use super::lexer::{Lexer, Token, breaks_line};
 use super::statement::is_keyword;
-use super::tree::{Label, Name};
-use crate::limits::NESTING;
+use super::tree::{Expr, ExprKind, Label, Name};
+use super::{Source, packed};
+use crate::limits::{NESTING, ORDER};
 use crate::stop::{Result, Span, Stop};
 use crate::text::{abridge, quote};
 
@@ -22,6 +22,28 @@ impl<'a> Parser<'a> {
     pub fn new(source: &'a Source, part: Span) -> Parser<'a> {
         let previous = (Token::Newline, Span { start: part.start, end: part.start });
         Parser { source, lexer: Lexer::new(source.text(part), part), ahead: VecDeque::new(), previous, nesting: 0 }
+    }
+
+    /// A whole table that is the rest of its statement. If there is none, nothing is taken.
+    pub fn packed(&mut self, of_rows: bool) -> Option<Expr> {
+        let rest = Span { start: self.here().start, end: self.lexer.end() };
+        let (packed, end) = packed::read(self.source, rest, of_rows)?;
+        let (span, rest) = (Span { end, ..rest }, Span { start: end, ..rest });
+        let mut lexer = Lexer::after("]", self.source.text(rest), rest);
+        let next = Some(lexer.next_token()).filter(|(token, _)| matches!(token, Token::Newline | Token::End))?;
+        (self.lexer, self.ahead, self.previous) =
+            (lexer, [next].into(), (Token::Symbol("]"), Span { start: end - 1, end }));
+        Some(Expr { kind: ExprKind::Packed(Box::new(packed)), span })
+    }
+
+    /// The expression that starts `rest`, inside square brackets; and where the next token starts.
+    pub fn item_of_list(source: &'a Source, rest: Span) -> Option<(Expr, usize)> {
+        let mut parser = Parser {
+            lexer: Lexer::after("[", source.text(rest), rest),
+            nesting: ORDER + 2,
+            ..Parser::new(source, rest)
+        };
+        Some((parser.expression().ok()?, parser.here().start))
     }
 
     pub fn look(&mut self, distance: usize) -> (Token<'a>, Span) {

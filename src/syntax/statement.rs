@@ -22,11 +22,11 @@ pub fn is_keyword(word: &str) -> bool {
 }
 
 impl Parser<'_> {
-    pub fn file(&mut self) -> Result<Vec<Statement>> {
+    pub fn file(&mut self, pack: bool) -> Result<Vec<Statement>> {
         let mut statements = Vec::new();
         while self.peek() != Token::End {
             let start = self.here();
-            let kind = self.statement()?;
+            let kind = self.statement(pack)?;
             statements.push(Statement { kind, span: self.since(start) });
             if self.peek() != Token::End && !self.eat(Token::Newline) {
                 return Err(self.unexpected("the end of the statement"));
@@ -35,11 +35,11 @@ impl Parser<'_> {
         Ok(statements)
     }
 
-    fn statement(&mut self) -> Result<StatementKind> {
+    fn statement(&mut self, pack: bool) -> Result<StatementKind> {
         let Token::Name(word) = self.peek() else { return Err(self.unexpected("a statement")) };
         let is_order = word == "source" && matches!(self.look(1).0, Token::Name(_));
         if let Some(table) = TableName::ALL.into_iter().find(|table| table.keyword() == word && !is_order) {
-            return self.clause(table);
+            return self.clause(table, pack);
         }
         let span = self.advance();
         Ok(match word {

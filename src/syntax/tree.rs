@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::fmt;
 use std::rc::Rc;
 
-use super::Literal;
+use super::{Literal, Packed};
 use crate::stop::Span;
 
 #[derive(Clone, Debug)]
@@ -45,6 +45,8 @@ pub enum ExprKind {
     Index(Box<Expr>, Vec<Expr>),
     /// A row, a table or an indicator, depending on where it stands.
     Brackets(Vec<Expr>),
+    /// Brackets that make up a whole table.
+    Packed(Box<Packed>),
     Negate(Box<Expr>),
     /// Operators of one precedence, from left to right.
     Chain(Box<Expr>, Vec<(Operator, Expr)>),
@@ -90,7 +92,7 @@ impl Relation {
     }
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Arm<T> {
     pub value: T,
     /// `None` for `otherwise`.

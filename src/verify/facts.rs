@@ -94,7 +94,11 @@ fn numbers(task: &Task, context: Option<Context>) -> Findings {
                         text(&range.upper)
                     ));
                 }
-                let exact = if let Some(Quantity::Finite { exact, .. }) = value(context) { exact } else { text(term) };
+                let exact = if let Some(Quantity::Finite { exact: Some(exact), .. }) = value(context) {
+                    exact
+                } else {
+                    text(term)
+                };
                 findings.parameters.push((name, exact));
             }
             Meaning::Root { range, sides } => {

@@ -235,7 +235,8 @@ impl Check {
 #[derive(Clone, Debug)]
 pub enum Quantity {
     Finite {
-        exact: String,
+        /// `None` if it is too long to be of use, or is known only by its bounds.
+        exact: Option<String>,
         lower: Decimal,
         upper: Decimal,
     },
@@ -249,7 +250,17 @@ pub enum Quantity {
 impl Quantity {
     pub fn new(value: &Real, case: &Case) -> Result<Quantity> {
         let (lower, upper) = value.decimals(case)?;
-        Ok(Quantity::Finite { exact: value.canonical(case)?.to_string(), lower, upper })
+        let exact = (!value.is_long()).then(|| value.canonical(case)).transpose()?;
+        Ok(Quantity::Finite { exact: exact.map(|exact| exact.to_string()), lower, upper })
+    }
+
+    /// A number of which only these bounds are known.
+    pub fn between(lower: &Real, upper: &Real, case: &Case) -> Result<Quantity> {
+        Ok(Quantity::Finite {
+            exact: None,
+            lower: lower.decimals_to(13, case)?.0,
+            upper: upper.decimals_to(13, case)?.1,
+        })
     }
 }
 
@@ -259,7 +270,10 @@ impl fmt::Display for Quantity {
         match self {
             Quantity::Infinite { negative } => out.write_str(if *negative { "-inf" } else { "inf" }),
             Quantity::Formula(text) => out.write_str(&abridge(text, 160)),
-            Quantity::Finite { exact, lower, upper } => {
+            Quantity::Finite { exact: None, lower, upper } => {
+                write!(out, "in [{}, {}]", abridge(&lower.compact(), 60), abridge(&upper.compact(), 60))
+            }
+            Quantity::Finite { exact: Some(exact), lower, upper } => {
                 let exact = abridge(exact, if out.alternate() { usize::MAX } else { 160 });
                 match (lower.compact(), upper.compact()) {
                     (lower, upper) if lower != upper => {

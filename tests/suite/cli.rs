@@ -128,3 +128,29 @@ fn completions_and_the_man_page_know_every_option() {
         assert!(["paper", "junit", "state", "timeout"].iter().all(|word| text.contains(word)), "{arguments:?}");
     }
 }
+
+#[test]
+fn the_report_is_the_same_for_any_number_of_jobs() {
+    let with = |jobs| verify(&["tests/cases/large", "tests/cases/exact", "--jobs", jobs]);
+    let alone = with("1");
+    assert!(alone.1.ends_with(" error\n") && alone == with("2") && alone == with("7"));
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn only_a_terminal_is_shown_progress() {
+    let command = format!("(sleep 2; cat {PASS}) | '{}' verify -", env!("CARGO_BIN_EXE_bellcert"));
+    let output = |program: &str, arguments: &[&str]| {
+        Command::new(program)
+            .args(arguments)
+            .current_dir(root())
+            .env("TERM", "xterm")
+            .stdin(Stdio::null())
+            .output()
+            .unwrap()
+    };
+    let shown = output("script", &["-qec", &format!("stty cols 80 rows 24; {command}"), "/dev/null"]).stdout;
+    assert!(
+        String::from_utf8_lossy(&shown).contains("- (1 of 1)") && output("sh", &["-c", &command]).stderr.is_empty()
+    );
+}

@@ -19,5 +19,6 @@ mod prover;
 mod random;
 mod roots;
 mod saved;
+mod shortcuts;
 mod signs;
 mod support;

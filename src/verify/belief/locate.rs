@@ -8,6 +8,7 @@ use std::rc::Rc;
 
 use rug::Rational;
 
+use crate::certificate::Term;
 use crate::eval::{Belief, any_belief, belief_at, coordinate_variables};
 use crate::number::{Atom, Case, Real};
 use crate::prove::{Path, grid_points, search, simplest_point};
@@ -23,6 +24,8 @@ pub type Test<'a> = Box<dyn Fn(&Path, &Belief) -> Result<bool> + 'a>;
 const GRID_STEPS: usize = 100_000;
 const GRID_DENOMINATOR: u32 = 12;
 const SIMPLIFYING_STEPS: usize = 2_000_000;
+/// Terms in a large h, with the functions that it may call.
+const LARGE: usize = 400;
 /// How many states are tried, to have one for each value of the parameters.
 const WITNESSES: usize = 8;
 
@@ -32,11 +35,15 @@ pub struct States<'a> {
     pub coordinates: Vec<Atom>,
     /// Whether some search was not linear.
     pub curved: Cell<bool>,
+    /// Whether h is so long that only what decides a check is worth computing.
+    pub is_large: bool,
 }
 
 impl<'a> States<'a> {
     pub fn new(context: Context<'a>) -> States<'a> {
-        States { context, coordinates: coordinate_variables(context.certificate), curved: Cell::new(false) }
+        let bodies = context.certificate.definitions.iter().filter(|it| !it.is_constant()).filter_map(|it| it.body());
+        let is_large = context.certificate.h.iter().chain(bodies).map(Term::size).sum::<usize>() > LARGE;
+        States { context, is_large, coordinates: coordinate_variables(context.certificate), curved: Cell::new(false) }
     }
 
     pub fn is_simplex(&self) -> bool {
@@ -46,7 +53,8 @@ impl<'a> States<'a> {
     /// Which test holds, and at which point. `None` proves that no test holds anywhere.
     pub fn locate(&self, tests: &[Test]) -> Result<Option<(usize, Vec<Real>)>> {
         // The vertices come first: most faults show there, and a search may take long.
-        if let Some(found) = self.probe(tests, 1) {
+        let probe = |denominator| if self.is_large { None } else { self.probe(tests, denominator) };
+        if let Some(found) = probe(1) {
             return Ok(Some(found));
         }
         let mut open = None;
@@ -57,7 +65,7 @@ impl<'a> States<'a> {
             };
             match found {
                 Ok(None) => {}
-                Ok(Some(point)) => return Ok(self.probe(tests, GRID_DENOMINATOR).or(Some((which, point)))),
+                Ok(Some(point)) => return Ok(probe(GRID_DENOMINATOR).or(Some((which, point)))),
                 Err(stop @ Stop::Unknown(_)) => open = open.or(Some(stop)),
                 Err(stop) => return Err(stop),
             }
@@ -86,7 +94,8 @@ impl<'a> States<'a> {
             return open.take().map_or(Ok(None), Err);
         }
         let Some(witness) = search(z.len(), context.case, |path| test(path, &z))? else { return Ok(None) };
-        let simplest = simplest_point(&witness, &context.case.with_steps(SIMPLIFYING_STEPS));
+        let simplest =
+            simplest_point(&witness, &context.case.with_steps(if self.is_large { 0 } else { SIMPLIFYING_STEPS }));
         simplest.unwrap_or_else(|_| Rc::clone(&witness.point)).coordinates(&context.case.with_grace()).map(Some)
     }
 

@@ -122,6 +122,9 @@ impl ProgramChecks for BeliefChecks<'_> {
         let rho = &self.context.rho()?;
         let negative = |input| {
             self.on_domain(move |path, z| match self.residual(path, z, input)? {
+                Some(residual) if self.states.is_large && !self.context.free && self.context.certificate.shortcuts => {
+                    path.finds_positive(&residual.neg())
+                }
                 Some(residual) => path.narrow_to_positive(&residual.neg()),
                 None => Ok(true),
             })
@@ -136,7 +139,7 @@ impl ProgramChecks for BeliefChecks<'_> {
             fault.least_rho = worst
                 .residual
                 .as_ref()
-                .filter(|_| self.states.is_simplex())
+                .filter(|_| self.states.is_simplex() && !self.states.is_large)
                 .and_then(|residual| self.least_rho(rho, residual.clone()).ok());
             fault.why.span = self.context.certificate.h.as_ref().map(|h| h.span);
             Ok(Some(fault))

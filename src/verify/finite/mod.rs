@@ -1,6 +1,7 @@
 //! The checks of `dp window` and `dp feedback`, state by state.
 
 mod free;
+mod scan;
 
 use std::cell::OnceCell;
 
@@ -8,32 +9,21 @@ use super::counterexample::{Step, Suspect, show_finite};
 use super::{Context, Fault, Finding, ProgramChecks, Quantity, ShownState};
 use crate::dp::FiniteProgram;
 use crate::eval::{Dynamics, FiniteDynamics, Storage};
+use crate::model::Numbers;
 use crate::number::Case;
 use crate::number::{Real, Sum};
 use crate::prove::Path;
 use crate::stop::{Result, Stop};
-use crate::syntax::tree::{Bellman, TableName};
+use crate::syntax::tree::TableName;
 use crate::text::quote;
+use scan::{Least, Scan};
 
 pub struct FiniteChecks<'a> {
     context: Context<'a>,
     program: FiniteProgram<'a>,
-    /// `h` by state, filled in by `defined`. Excluded states have 0.
-    h: OnceCell<Vec<Real>>,
+    /// `h` by state, filled in by `defined`.
+    h: OnceCell<Numbers>,
     scan: OnceCell<Scan>,
-}
-
-/// One pass over every state and action serves `bound` and `attained`.
-#[derive(Default)]
-struct Scan {
-    /// The state and step with the most negative residual.
-    worst: Option<(usize, Step)>,
-    /// Whether `worst` is proved to be the worst of all.
-    worst_is_least: bool,
-    unattained: Option<usize>,
-    /// Why some state is not settled, for each of the two checks.
-    bound_open: Option<Stop>,
-    attained_open: Option<Stop>,
 }
 
 impl<'a> FiniteChecks<'a> {
@@ -61,57 +51,18 @@ impl<'a> FiniteChecks<'a> {
         Err(Stop::undefined(message).at(table.entry(state)?.term.span))
     }
 
+    fn step(&self, rho: &Real, state: usize, input: usize, case: &Case) -> Result<Step> {
+        let (h, mut next_h) =
+            (self.h.get().ok_or_else(|| Stop::unknown("`h` could not be evaluated"))?, Sum::default());
+        for (next, probability) in self.program.successors(state, input)? {
+            case.tick()?;
+            next_h.add_product(&probability, &h.get(next))?;
+        }
+        Step::new(input, rho, h.get(state), self.program.reward(state, input, case)?, next_h.finish()?)
+    }
+
     fn steps(&self, rho: &Real, state: usize, case: &Case) -> Result<Vec<Step>> {
-        let h = self.h.get().ok_or_else(|| Stop::unknown("`h` could not be evaluated"))?;
-        let step = |input| {
-            let mut next_h = Sum::default();
-            for (next, probability) in self.program.successors(state, input)? {
-                case.tick()?;
-                next_h.add_product(&probability, &h[next])?;
-            }
-            Step::new(input, rho, h[state].clone(), self.program.reward(state, input, case)?, next_h.finish()?)
-        };
-        self.program.actions(state).into_iter().map(step).collect()
-    }
-
-    fn scan(&self) -> &Scan {
-        self.scan.get_or_init(|| {
-            let mut scan = Scan { worst_is_least: true, ..Scan::default() };
-            let whole = self
-                .context
-                .rho()
-                .and_then(|rho| self.program.states().try_for_each(|state| self.visit(&mut scan, &rho, state)));
-            if let Err(stop) = whole.map_err(Stop::in_proof) {
-                (scan.bound_open, scan.attained_open) = (Some(stop.clone()), Some(stop));
-            }
-            scan
-        })
-    }
-
-    fn visit(&self, scan: &mut Scan, rho: &Real, state: usize) -> Result<()> {
-        let case = self.context.case;
-        let policy =
-            if self.context.certificate.bellman == Bellman::Equation { self.policy(state, case)? } else { None };
-        let (mut attained, mut open) = (false, None);
-        for step in self.steps(rho, state, case)? {
-            let is_candidate = policy.is_none_or(|input| input == step.input);
-            match step.sign(case) {
-                Ok(sign) if sign.is_lt() => scan.record(state, step, case),
-                Ok(sign) => attained |= is_candidate && sign.is_eq(),
-                Err(stop @ Stop::Unknown(_)) => {
-                    let stop = self.in_residual(stop, state)?;
-                    open = open.or(is_candidate.then(|| stop.clone()));
-                    scan.bound_open.get_or_insert(stop);
-                }
-                Err(stop) => return Err(stop),
-            }
-        }
-        match (attained, open) {
-            (true, _) => {}
-            (false, Some(stop)) => drop(scan.attained_open.get_or_insert(stop)),
-            (false, None) => drop(scan.unattained.get_or_insert(state)),
-        }
-        Ok(())
+        self.program.actions(state).into_iter().map(|input| self.step(rho, state, input, case)).collect()
     }
 
     fn in_residual(&self, stop: Stop, state: usize) -> Result<Stop> {
@@ -141,20 +92,6 @@ impl<'a> FiniteChecks<'a> {
     }
 }
 
-impl Scan {
-    fn record(&mut self, state: usize, step: Step, case: &Case) {
-        if let Some((_, worst)) = &self.worst
-            && !step.is_below(worst, case)
-        {
-            if let (Some(new), Some(old)) = (&step.residual, &worst.residual) {
-                self.worst_is_least &= new.compare(old, case).is_ok();
-            }
-            return;
-        }
-        self.worst = Some((state, step));
-    }
-}
-
 impl ProgramChecks for FiniteChecks<'_> {
     fn dynamics(&self) -> Dynamics<'_> {
         Dynamics::Finite(&self.program)
@@ -162,14 +99,19 @@ impl ProgramChecks for FiniteChecks<'_> {
 
     fn defined(&self) -> Finding {
         let (table, path) = (self.context.certificate.table(TableName::H)?, Path::constant(self.context.case));
-        let (mut h, mut storage) = (vec![Real::default(); self.program.size()], Storage::default());
-        for state in self.program.states() {
+        let (mut h, mut storage, has_policy) =
+            (Numbers::of(table), Storage::default(), self.context.certificate.has_policy());
+        for state in 0..self.program.size() {
+            if (h.word(state).is_some() && !has_policy) || !self.program.contains(state) {
+                continue;
+            }
             let value = self.context.evaluator(&path, Dynamics::None).entry(table, state);
-            h[state] = match value.and_then(|value| self.policy(state, self.context.case).map(|_| value)) {
+            let value = match value.and_then(|value| self.policy(state, self.context.case).map(|_| value)) {
                 Err(Stop::Undefined(why)) => return self.explain(state, |suspect, _| suspect.undefined(*why, None)),
                 other => other?,
             };
-            storage.hold(&h[state]).map_err(|stop| stop.at(table.span))?;
+            storage.hold(&value).map_err(|stop| stop.at(table.span))?;
+            h.give(state, value);
         }
         self.h.get_or_init(|| h);
         Ok(None)
@@ -179,7 +121,7 @@ impl ProgramChecks for FiniteChecks<'_> {
     /// word is a tail of an allowed one.
     fn domain(&self) -> Finding {
         let Some(domain) = &self.context.certificate.domain else { return Ok(None) };
-        for state in self.program.states() {
+        for state in if self.program.keeps_heads() { None } else { Some(self.program.states()) }.into_iter().flatten() {
             for input in self.program.actions(state) {
                 self.context.case.tick()?;
                 if self.program.successors(state, input)?.keys().any(|&next| !self.program.contains(next)) {
@@ -198,10 +140,16 @@ impl ProgramChecks for FiniteChecks<'_> {
         let Some((state, step)) = &scan.worst else { return scan.bound_open.clone().map_or(Ok(None), Err) };
         self.explain(*state, |suspect, case| {
             let mut fault = self.at_entry(suspect.violates_bound(step)?, TableName::H, *state)?;
-            if let Some(residual) = step.residual.as_ref().filter(|_| scan.worst_is_least && scan.bound_open.is_none())
-            {
-                fault.least_rho = Quantity::new(&Context { case, ..self.context }.rho()?.sub(residual)?, case).ok();
-            }
+            let rho = Context { case, ..self.context }.rho()?;
+            fault.least_rho = match (&scan.least, &step.residual) {
+                (Least::IsWorst, Some(residual)) if scan.bound_open.is_none() => {
+                    Quantity::new(&rho.sub(residual)?, case).ok()
+                }
+                (Least::Between([lower, upper]), _) => {
+                    Quantity::between(&rho.sub(&upper.clone().into())?, &rho.sub(&lower.clone().into())?, case).ok()
+                }
+                _ => None,
+            };
             Ok(fault)
         })
     }

@@ -1,0 +1,225 @@
+//! Reads a whole table straight into words, without a tree node for each entry.
+//!
+//! An item, which is an entry or a row, is left to the parser unless it is plain arithmetic on literals.
+//! If anything else is unusual, so is the whole table. So this reports no error, and changes no meaning.
+
+use std::rc::Rc;
+
+use super::lexer::breaks_line;
+use super::parser::Parser;
+use super::tree::Expr;
+use super::{Source, Word};
+use crate::limits::ORDER;
+use crate::stop::Span;
+
+#[derive(Debug, Default)]
+pub struct Packed {
+    /// The length of the lists at each depth, outermost first. Rows do not count.
+    pub lengths: Vec<usize>,
+    /// Entries in an item.
+    pub width: usize,
+    /// Rows among them have no negative entry, and are normalised if they say so.
+    pub words: Rc<Vec<Word>>,
+    /// Where each item starts and ends.
+    pub spans: Rc<Vec<[u32; 2]>>,
+    /// The items that are not words, by their numbers.
+    pub others: Vec<(usize, Expr)>,
+}
+
+/// The table that starts `rest`, and where it ends.
+pub fn read(source: &Source, rest: Span, of_rows: bool) -> Option<(Packed, usize)> {
+    u32::try_from(rest.end).ok()?;
+    let (text, packed) = (source.text(Span { start: 0, ..rest }), Packed::default());
+    let mut reader =
+        Reader { source, text, at: rest.start, of_rows, depth: None, words: Vec::new(), spans: Vec::new(), packed };
+    reader.list(0)?;
+    let Reader { mut words, spans, packed, at, .. } = reader;
+    words.resize(spans.len() * packed.width, Word::ABSENT);
+    (packed.width > 0).then(|| (Packed { words: words.into(), spans: spans.into(), ..packed }, at))
+}
+
+struct Reader<'a> {
+    source: &'a Source,
+    text: &'a str,
+    at: usize,
+    of_rows: bool,
+    /// Of the lists that hold items.
+    depth: Option<usize>,
+    words: Vec<Word>,
+    spans: Vec<[u32; 2]>,
+    packed: Packed,
+}
+
+impl Reader<'_> {
+    /// 0 at the end.
+    fn byte(&self) -> u8 {
+        self.text.as_bytes().get(self.at).copied().unwrap_or(0)
+    }
+
+    /// The next byte after blanks and comments.
+    fn peek(&mut self) -> u8 {
+        loop {
+            match self.byte() {
+                b' ' | b'\n' | b'\t' => self.at += 1,
+                b'#' => self.at += self.text[self.at..].find(breaks_line).unwrap_or(self.text.len() - self.at),
+                other => return other,
+            }
+        }
+    }
+
+    fn eat(&mut self, byte: u8) -> bool {
+        let found = self.peek() == byte;
+        self.at += usize::from(found);
+        found
+    }
+
+    /// After an item: whether another follows before the closing bracket.
+    fn goes_on(&mut self) -> Option<bool> {
+        let has_comma = self.eat(b',');
+        if self.eat(b']') { Some(false) } else { has_comma.then_some(true) }
+    }
+
+    fn starts_row(&mut self) -> bool {
+        self.peek() == b'[' || self.text[self.at..].starts_with("normalize")
+    }
+
+    fn starts_list(&mut self) -> bool {
+        let start = self.at;
+        let is_list = self.eat(b'[') && (!self.of_rows || self.starts_row());
+        self.at = start;
+        is_list
+    }
+
+    fn list(&mut self, depth: usize) -> Option<()> {
+        (depth <= ORDER && self.eat(b'[')).then_some(())?;
+        let (holds_lists, mut length) = (self.starts_list(), 1);
+        (holds_lists || *self.depth.get_or_insert(depth) == depth).then_some(())?;
+        loop {
+            if holds_lists {
+                self.list(depth + 1)?
+            } else {
+                self.item()?
+            }
+            if !self.goes_on()? {
+                break;
+            }
+            length += 1;
+        }
+        let lengths = &mut self.packed.lengths;
+        lengths.resize(lengths.len().max(depth + 1), 0);
+        [0, length].contains(&std::mem::replace(&mut lengths[depth], length)).then_some(())
+    }
+
+    fn item(&mut self) -> Option<()> {
+        (self.starts_row() == self.of_rows).then_some(())?;
+        let (start, first) = (self.at, self.words.len());
+        let end = if self.of_rows { self.row() } else { self.entry() };
+        let width = self.words.len() - first;
+        let end = match end.filter(|_| matches!(self.peek(), b',' | b']') && [0, width].contains(&self.packed.width)) {
+            Some(end) if self.packed.width == 0 => {
+                self.words.splice(..0, std::iter::repeat_n(Word::ABSENT, self.spans.len() * width));
+                self.packed.width = width;
+                end
+            }
+            Some(end) => end,
+            None => {
+                let (item, next) = Parser::item_of_list(self.source, Span { start, end: self.text.len() })?;
+                self.words.truncate(first);
+                self.words.resize(first + self.packed.width, Word::ABSENT);
+                self.packed.others.push((self.spans.len(), item));
+                self.at = next;
+                next
+            }
+        };
+        self.spans.push([start as u32, end as u32]);
+        Some(())
+    }
+
+    /// Adds the words of a row, and gives its end.
+    fn row(&mut self) -> Option<usize> {
+        let (first, normalize) = (self.words.len(), self.byte() == b'n');
+        self.at += if normalize { "normalize".len() } else { 0 };
+        ((!normalize || self.eat(b'(')) && self.eat(b'[')).then_some(())?;
+        self.entry()?;
+        while self.goes_on()? {
+            self.entry()?;
+        }
+        self.words[first..].iter().all(|word| word.numerator >= 0).then_some(())?;
+        if normalize {
+            let total = Word::sum(&self.words[first..]).filter(|_| self.eat(b')'))?;
+            self.words[first..].iter_mut().try_for_each(|word| word.div(total).map(|share| *word = share))?;
+        }
+        Some(self.at)
+    }
+
+    /// Adds a sum of products, and gives its end.
+    fn entry(&mut self) -> Option<usize> {
+        let (mut sum, mut product) = (None::<Word>, self.factor()?);
+        loop {
+            let (end, operator) = (self.at, self.peek());
+            self.at += usize::from(matches!(operator, b'*' | b'/' | b'+' | b'-'));
+            match operator {
+                b'*' => product = product.mul(self.factor()?)?,
+                b'/' => product = product.div(self.factor()?)?,
+                _ => {
+                    sum = Some(sum.map_or(Some(product), |sum| sum.add(product))?);
+                    product = match operator {
+                        b'+' => self.factor()?,
+                        b'-' => self.factor()?.neg()?,
+                        _ => {
+                            self.words.extend(sum);
+                            return Some(end);
+                        }
+                    };
+                }
+            }
+        }
+    }
+
+    /// `-2^40`.
+    fn factor(&mut self) -> Option<Word> {
+        let is_negative = self.eat(b'-');
+        let mut value = self.literal()?;
+        let end = self.at;
+        if self.eat(b'^') {
+            let exponent = self.literal().filter(|exponent| exponent.denominator == 1)?;
+            value = value.pow(exponent.numerator.try_into().ok()?)?;
+        } else {
+            self.at = end;
+        }
+        if is_negative { value.neg() } else { Some(value) }
+    }
+
+    /// Appends digits to `value`, and counts them.
+    fn digits(&mut self, value: &mut i64) -> Option<u32> {
+        let mut count = 0;
+        while let digit @ b'0'..=b'9' = self.byte() {
+            *value = value.checked_mul(10)?.checked_add((digit - b'0').into())?;
+            (self.at, count) = (self.at + 1, count + 1);
+        }
+        // The parser has a limit on digits, zeros included.
+        (count <= 64).then_some(count)
+    }
+
+    /// `5.85e-1`.
+    fn literal(&mut self) -> Option<Word> {
+        let (mut numerator, mut places) = (0, 0);
+        self.peek();
+        let whole = self.digits(&mut numerator)?;
+        if self.byte() == b'.' {
+            self.at += 1;
+            places = self.digits(&mut numerator)?;
+        }
+        (whole + places > 0).then_some(())?;
+        let value = Word { numerator, denominator: 10i64.checked_pow(places)? };
+        if !matches!(self.byte(), b'e' | b'E') {
+            return Some(value);
+        }
+        self.at += 1;
+        let (sign, mut exponent) = (self.byte(), 0);
+        self.at += usize::from(matches!(sign, b'+' | b'-'));
+        self.digits(&mut exponent).filter(|count| *count > 0)?;
+        let scale = Word::from(10).pow(exponent.try_into().ok()?)?;
+        if sign == b'-' { value.div(scale) } else { value.mul(scale) }
+    }
+}
