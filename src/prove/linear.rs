@@ -6,7 +6,8 @@ use super::Point;
 use crate::number::{Real, Sum, signed_sum};
 use crate::stop::Result;
 
-#[derive(Clone, Debug, Default)]
+/// `==` compares spellings, as for [`Real`].
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Linear {
     constant: Real,
     coefficients: BTreeMap<usize, Real>,

@@ -7,6 +7,7 @@
 
 use std::cell::RefCell;
 use std::cmp::Ordering;
+use std::collections::HashSet;
 use std::rc::Rc;
 
 use super::cell::Constraint;
@@ -225,6 +226,8 @@ impl<'a> Path<'a> {
             }
         }
         pieces.extend(constant.map(|constant| Rc::new(constant.into())));
+        let mut seen = HashSet::new();
+        pieces.retain(|piece| seen.insert(Rc::clone(piece)));
         Ok(if let [only] = &pieces[..] { Linear::clone(only).into() } else { Piecewise::maximum(pieces) })
     }
 
