@@ -1,33 +1,61 @@
 //! The time that a file may take. Every loop of unbounded length spends from a budget.
 
 use std::cell::Cell;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use crate::stop::{Result, Stop};
 
 #[derive(Debug)]
 pub struct Budget {
-    deadline: Option<Instant>,
+    clock: Clock,
     steps: Cell<usize>,
 }
 
 /// A budget's time alone, which threads can share.
-#[derive(Clone, Copy)]
-pub struct Clock(Option<Instant>);
+#[derive(Clone, Debug, Default)]
+pub struct Clock {
+    deadline: Option<Instant>,
+    /// It runs out at once when this is set.
+    pub stop: Option<Arc<AtomicBool>>,
+}
 
 impl Clock {
-    pub fn has_run_out(self) -> bool {
-        self.0.is_some_and(|end| Instant::now() >= end)
+    pub fn new(time: Duration) -> Clock {
+        Clock { deadline: Instant::now().checked_add(time), stop: None }
+    }
+
+    pub fn has_run_out(&self) -> bool {
+        self.deadline.is_some_and(|end| Instant::now() >= end)
+            || self.stop.as_ref().is_some_and(|stop| stop.load(Ordering::Relaxed))
+    }
+
+    pub fn left(&self) -> Duration {
+        let left =
+            self.deadline.map_or(Duration::from_secs(1 << 32), |end| end.saturating_duration_since(Instant::now()));
+        if self.has_run_out() { Duration::ZERO } else { left }
+    }
+
+    /// One that runs out after this share of the time that is left.
+    pub fn share(&self, share: f64) -> Clock {
+        Clock { stop: self.stop.clone(), ..Clock::new(self.left().mul_f64(share)) }
+    }
+}
+
+impl From<Clock> for Budget {
+    fn from(clock: Clock) -> Budget {
+        Budget { clock, steps: Cell::new(usize::MAX) }
     }
 }
 
 impl Budget {
-    pub fn clock(&self) -> Clock {
-        Clock(self.deadline)
+    pub fn new(time: Duration) -> Budget {
+        Clock::new(time).into()
     }
 
-    pub fn new(time: Duration) -> Budget {
-        Budget { deadline: Instant::now().checked_add(time), steps: Cell::new(usize::MAX) }
+    pub fn clock(&self) -> Clock {
+        self.clock.clone()
     }
 
     #[cfg(test)]
@@ -37,17 +65,17 @@ impl Budget {
 
     /// A budget for optional work. It counts steps, so that the work ends alike on every machine.
     pub fn with_steps(&self, steps: usize) -> Budget {
-        Budget { deadline: self.deadline, steps: Cell::new(steps) }
+        Budget { clock: self.clock(), steps: Cell::new(steps) }
     }
 
     /// One second more, so that a fault found at the deadline can still be confirmed and printed.
     pub fn with_grace(&self) -> Budget {
-        let deadline = self.deadline.and_then(|end| end.checked_add(Duration::from_secs(1)));
-        Budget { deadline, steps: Cell::new(usize::MAX) }
+        let deadline = self.clock.deadline.and_then(|end| end.checked_add(Duration::from_secs(1)));
+        Clock { deadline, ..self.clock() }.into()
     }
 
     pub fn is_out_of_time(&self) -> bool {
-        self.clock().has_run_out()
+        self.clock.has_run_out()
     }
 
     pub fn tick(&self) -> Result<()> {

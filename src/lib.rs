@@ -23,6 +23,7 @@ mod dp;
 mod eval;
 mod inspect;
 mod limits;
+mod lower;
 mod machine;
 mod model;
 mod number;
@@ -31,6 +32,7 @@ mod prove;
 mod region;
 mod replay;
 mod report;
+mod solve;
 mod stop;
 mod syntax;
 #[cfg(test)]

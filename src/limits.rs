@@ -34,7 +34,14 @@ pub const PRECISION: u32 = 1 << 16;
 pub const STACK_BYTES: usize = 512 << 20;
 /// Files of a manuscript inside one another.
 pub const MANUSCRIPT_DEPTH: usize = 100;
-/// `\certified` claims in one manuscript.
+/// `\certified` claims in one manuscript, and its files.
 pub const MANUSCRIPT_CLAIMS: usize = 10_000;
 /// Bytes in the value of one of them.
 pub const FORMULA_BYTES: usize = 10_000;
+/// The depth of a lower bound.
+pub const DEPTH: usize = 256;
+/// The time for one file, unless another is given.
+pub const SECONDS: std::time::Duration = std::time::Duration::from_secs(60);
+/// Nodes of a graph that `solve` searches for, and values in a sweep.
+pub const SEARCHED_NODES: usize = 64;
+pub const SWEEP_POINTS: u32 = 1000;

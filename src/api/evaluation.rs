@@ -53,7 +53,7 @@ pub fn evaluate(
     options: &Options,
 ) -> Evaluation {
     let question = Question { expression: expression.map(str::to_owned), state: state.map(str::to_owned) };
-    let additions = Additions { question: Some(question), ..options.additions.clone() };
+    let additions = Additions { question: Some(question), may_lack: &["rho", "h"], ..options.additions.clone() };
     let work = |bytes: Vec<u8>| inspect::evaluate(name, &bytes, &additions, Budget::new(options.timeout));
     let evaluated = read_all(certificate).and_then(|bytes| on_deep_stack(|| work(bytes)));
     Evaluation {

@@ -14,7 +14,7 @@ pub struct Options {
 
 impl Default for Options {
     fn default() -> Options {
-        Options { additions: Default::default(), timeout: Duration::from_secs(60), illustrated: false }
+        Options { additions: Default::default(), timeout: crate::limits::SECONDS, illustrated: false }
     }
 }
 

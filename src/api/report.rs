@@ -24,6 +24,12 @@ impl Report {
         Report::new(name, Outcome::Error(Note::plain(reason)))
     }
 
+    /// The same report, for the file under another name.
+    #[must_use]
+    pub fn renamed(self, name: &str) -> Report {
+        Report { name: name.to_owned(), ..self }
+    }
+
     /// [`Verdict::Pass`] means that every check is proved.
     pub fn verdict(&self) -> Verdict {
         self.outcome.verdict()

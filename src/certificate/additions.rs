@@ -13,7 +13,8 @@ pub struct Additions {
     /// Each is `NAME=VALUE`.
     pub settings: Vec<String>,
     pub claims: Vec<AddedClaim>,
-    /// With one, the file is a draft: it may lack `rho` and `h`, and its claims are not read.
+    /// The statements that a draft may lack. A draft's claims are not read.
+    pub may_lack: &'static [&'static str],
     pub question: Option<Question>,
     /// Whether to do without the shortcuts of machine arithmetic.
     pub exact: bool,

@@ -76,7 +76,8 @@ impl Resolver<'_> {
             return Err(Stop::invalid(span, format!("`{name}` needs a graph and a program, and this file has none")));
         }
         if name == "next" && shape.dp != Dp::Belief {
-            return Err(Stop::invalid(span, format!("`next` belongs to `dp belief`, and this is `dp {}`", shape.dp)));
+            return Err(Stop::invalid(span, format!("`next` belongs to `dp belief`, and this is `dp {}`", shape.dp))
+                .help("`bellcert eval FILE` lists the next states of any program"));
         }
         let (is_h, needs_h) = (name == "h", name == "h" || name == "residual");
         self.uses(Needs { belief: false, program: !is_h, h: needs_h }, 0, span)?;

@@ -30,6 +30,11 @@ pub struct Claim {
 }
 
 impl Claim {
+    /// Whether it rests on a check. Only a bound on a capacity does, and a lower one not on the program's.
+    pub fn rests_on(&self, of_program: bool) -> bool {
+        self.bounds.iter().any(|bound| bound.side == Side::Upper || !of_program)
+    }
+
     /// The right side of its last comparison, and whether raising that weakens the claim.
     fn last_term(&mut self) -> Option<(&mut Term, bool)> {
         let bound = self.bounds.last_mut().map(|bound| (&mut bound.value, bound.side == Side::Upper));

@@ -187,7 +187,7 @@ impl Reader<'_> {
         };
         if items.len() != outcomes.size() {
             let message = format!("this row has {}, and needs {}", count(items.len(), "entry"), outcomes.size());
-            return Err(Stop::invalid(list.span, message).help(help));
+            return Err(Stop::invalid(list.span, message).help(decimal_comma(items).unwrap_or(help)));
         }
         Ok(Row { terms: items.iter().map(|item| self.entry(item)).collect::<Result<_>>()?, normalize, span: expr.span })
     }
@@ -217,7 +217,10 @@ impl Reader<'_> {
             flatten(value, &axes, conditional, &mut items).map_err(|stop| {
                 let (head, each) =
                     (table.written(table.axes.variables()), if conditional { "a row" } else { "an entry" });
-                stop.help(format!("a whole table lists {each} for every case of `{head}`, first argument slowest"))
+                let comma = if let ExprKind::Brackets(list) = &value.kind { decimal_comma(list) } else { None };
+                stop.help(comma.unwrap_or(format!(
+                    "a whole table lists {each} for every case of `{head}`, first argument slowest"
+                )))
             })?;
         }
         Ok(if conditional {
@@ -237,6 +240,14 @@ fn nests(expr: &Expr, of_rows: bool) -> bool {
         _ => false,
     };
     if of_rows { items.iter().any(is_row) } else { items.len() > 1 }
+}
+
+/// For a list that is too long: whether it has `0,5` beside commas that a space follows.
+fn decimal_comma(items: &[Expr]) -> Option<String> {
+    let is_tight =
+        |pair: &[Expr]| pair[0].span.end + 1 == pair[1].span.start && matches!(pair[1].kind, ExprKind::Number(_));
+    let is_mixed = items.windows(2).any(is_tight) && !items.windows(2).all(is_tight);
+    is_mixed.then(|| "decimals take a point: write `0.5`, not `0,5`".into())
 }
 
 fn is_condition(expr: &Expr) -> bool {

@@ -19,6 +19,7 @@ mod term;
 pub use additions::{AddedClaim, Additions, Query, Question};
 pub use alphabet::{Alphabet, Axes};
 pub use claim::{CapacityBound, Claim, Side};
+pub use outline::Outline;
 pub use read::{declared_names, read, read_constant};
 pub use reliance::{Local, Reliance};
 pub use scope::{Definition, Meaning};
@@ -50,6 +51,8 @@ pub struct Certificate {
     /// The conditions of every `domain` statement, joined by `and`.
     pub domain: Option<Term>,
     pub bellman: Bellman,
+    /// Of a lower bound; at least 1.
+    pub depth: usize,
     pub claims: Vec<Claim>,
     pub query: Query,
     /// Whether machine arithmetic may be used.

@@ -32,7 +32,7 @@ fn classify(kind: &StatementKind) -> (&'static str, bool) {
         StatementKind::Root { .. } => ("root", true),
         StatementKind::Let { .. } => ("let", true),
         StatementKind::MarkovSource(_) => (ORDER_OF_SOURCE, false),
-        StatementKind::Depth => ("depth", false),
+        StatementKind::Depth(_) => ("depth", false),
         StatementKind::Claim { .. } => ("claim", true),
         StatementKind::Clause { heads, .. } => (heads[0].table.keyword(), true),
     }
@@ -63,6 +63,10 @@ impl Outline {
 
     pub fn has(&self, name: &str) -> bool {
         self.first.contains_key(name)
+    }
+
+    pub fn first(&self, name: &str) -> Option<Span> {
+        self.first.get(name).copied()
     }
 
     fn exclusive(&self, one: &str, other: &str, help: &str) -> Result<()> {

@@ -11,6 +11,7 @@ use super::resolve::{CLOSED, Resolver};
 use super::scope::{Kind, Needs, Scope, Signature};
 use super::{Additions, Certificate, Claim, GraphKind, Meaning, Node, Shape, Table, Term, builtin};
 use crate::budget::Budget;
+use crate::limits::DEPTH;
 use crate::stop::{Result, Span, Stop};
 use crate::syntax::tree::{Expr, ExprKind, Head, Name, Statement, StatementKind, TableName};
 use crate::syntax::{Source, parse_claim, parse_expression, parse_file, parse_setting};
@@ -24,7 +25,7 @@ pub fn read(source: &mut Source, file: Span, additions: &Additions, budget: &Bud
         return Err(Stop::invalid(end, "the file holds no statement")
             .help("a certificate names a channel, a graph, `test`, `rho` and `h`"));
     }
-    let is_draft = additions.question.is_some();
+    let is_draft = !additions.may_lack.is_empty();
     statements.retain(|statement| !(is_draft && matches!(statement.kind, StatementKind::Claim { .. })));
     for claim in additions.claims.iter().filter(|_| !is_draft) {
         let part = source.include("--claim", &claim.text, claim.place.clone());
@@ -53,7 +54,7 @@ pub fn read(source: &mut Source, file: Span, additions: &Additions, budget: &Bud
     let mut reader = Reader { scope: Scope::with_labels(&shape), budget, parts: Parts::default() };
     reader.declare(&statements)?;
     statements.iter().try_for_each(|statement| reader.statement(statement, &channel))?;
-    outline.check_complete(&shape, end, if is_draft { &["rho", "h"] } else { &[] })?;
+    outline.check_complete(&shape, end, additions.may_lack)?;
     reader.check_tables()?;
     let claims = reader.claims(&statements)?;
     for text in &additions.settings {
@@ -65,7 +66,7 @@ pub fn read(source: &mut Source, file: Span, additions: &Additions, budget: &Bud
     let query = additions.question.as_ref().map(|question| question.resolve(source, &reader.scope)).transpose()?;
 
     let Reader { scope: Scope { definitions, .. }, parts, .. } = reader;
-    let Parts { title, cites, assumptions, tables, rho, h, policy, domain } = parts;
+    let Parts { title, cites, assumptions, tables, rho, h, policy, domain, depth } = parts;
     let domain = domain.first().map(|first| first.span).map(|span| Term { node: Node::And(domain), span });
     let bellman = outline.bellman;
     Ok(Certificate {
@@ -81,6 +82,7 @@ pub fn read(source: &mut Source, file: Span, additions: &Additions, budget: &Bud
         policy,
         domain,
         bellman,
+        depth: depth.max(1),
         claims,
         query: query.unwrap_or_default(),
         shortcuts: !additions.exact,
@@ -125,6 +127,7 @@ struct Parts {
     h: Option<Term>,
     policy: Option<Term>,
     domain: Vec<Term>,
+    depth: usize,
 }
 
 struct Reader<'a> {
@@ -152,6 +155,13 @@ impl Reader<'_> {
         match &statement.kind {
             StatementKind::Title(text) => self.parts.title = Some(text.clone()),
             StatementKind::Cite(text) => self.parts.cites.push(text.clone()),
+            StatementKind::Depth(depth @ 1..=DEPTH) => self.parts.depth = *depth,
+            StatementKind::Depth(_) => {
+                return Err(Stop::invalid(
+                    statement.span,
+                    format!("a depth is at least 1, and not past the limit of {DEPTH}"),
+                ));
+            }
             StatementKind::Use(_, arguments) => self.builtin(channel, arguments)?,
             StatementKind::Rho(value) => {
                 let (name, body) =

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use bellcert::Options;
+use bellcert::{Options, Sweep};
 use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
 
 #[derive(Parser)]
@@ -44,6 +44,15 @@ Examples, for a manuscript with $C \\le \\certified{trapdoor.bell}{capacity <=}{
   bellcert paper main.tex
   bellcert paper main.tex --format github")]
     Paper(Paper),
+    /// Find what a file lacks, verify it, and write the certificate
+    #[command(after_help = "\
+Given only a channel, it finds an upper and a lower bound. Ctrl-C keeps the best so far.
+
+Examples:
+  echo 'use trapdoor' | bellcert solve - -o trapdoor.bell
+  bellcert solve model.bell -o out.bell --nodes 4 --lower --seconds 60
+  bellcert solve dicode.bell -o curve --sweep eps=0.05:0.95:19")]
+    Solve(Solve),
     /// Print an expression, or the reward and the next state, exactly
     #[command(after_help = "\
 The file may lack `rho` and `h`. Without a state, values are formulas in it.
@@ -90,6 +99,39 @@ pub struct Paper {
     /// The main file of the manuscript
     #[arg(value_name = "MAIN.tex", value_hint = ValueHint::FilePath)]
     pub main: PathBuf,
+    #[command(flatten)]
+    pub checking: Checking,
+}
+
+#[derive(Args)]
+pub struct Solve {
+    /// A channel, with any part of a certificate; or `-` for standard input
+    #[arg(value_name = "MODEL", value_hint = ValueHint::FilePath)]
+    pub model: PathBuf,
+    /// The certificate to write; with `--sweep`, a folder
+    #[arg(long, short, value_name = "OUT")]
+    pub output: PathBuf,
+    /// Time for the whole search
+    #[arg(long, value_name = "N", value_parser = seconds, default_value = "10")]
+    pub seconds: Duration,
+    /// Search the Q-graphs of up to N nodes
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=64))]
+    pub nodes: Option<u8>,
+    /// Find a lower bound too
+    #[arg(long)]
+    pub lower: bool,
+    /// Solve at evenly spaced values of a parameter, and write a table and a plot
+    #[arg(long, value_name = "NAME=FROM:TO:COUNT")]
+    pub sweep: Option<Sweep>,
+    /// Fix a parameter; may be repeated
+    #[arg(long, value_name = "NAME=VALUE")]
+    pub set: Vec<String>,
+    /// Seed for the search among graphs
+    #[arg(long, value_name = "N", default_value = "0")]
+    pub seed: u64,
+    /// Replace files that exist
+    #[arg(long)]
+    pub force: bool,
     #[command(flatten)]
     pub checking: Checking,
 }

@@ -7,6 +7,7 @@ mod manual;
 mod output;
 mod printer;
 mod progress;
+mod solve;
 mod starters;
 
 use std::process::ExitCode;
@@ -30,6 +31,10 @@ pub fn main() -> ExitCode {
             printer.progress.show(&paper.main.to_string_lossy());
             bellcert::paper(&paper.main, &paper.checking.options()).into_iter().for_each(|report| printer.add(report));
             printer.finish()
+        }
+        Command::Solve(arguments) => {
+            threads(arguments.checking.jobs);
+            solve::run(&arguments, &mut output)
         }
         Command::Eval(arguments) => evaluate(&arguments, &mut output),
         Command::New { channel } => output.answer(starters::text(channel.as_deref())),

@@ -19,7 +19,7 @@ use crate::region::Branch;
 use crate::stop::Result;
 
 /// Runs `work` on the file's constants. `None` if the assumptions exclude the branch.
-fn with_constants<T>(
+pub fn with_constants<T>(
     certificate: &Certificate,
     branch: &Branch,
     case: &Case,

@@ -3,6 +3,8 @@
 //!
 //! Only the objective depends on the goal, so each goal starts from the vertex at which the last one ended.
 
+use super::{add_multiple, dot};
+
 /// Reduced costs, pivots and infeasibilities below these count as 0.
 const FLAT: f64 = 1e-13;
 const SMALL_PIVOT: f64 = 1e-9;
@@ -21,19 +23,6 @@ pub struct Game {
     values: Vec<f64>,
     /// Each variable that is at 0, with the rates at which all variables change with it.
     columns: Vec<(usize, Vec<f64>)>,
-}
-
-fn dot(a: &[f64], b: &[f64]) -> f64 {
-    let mut lanes = [0.0; 8];
-    let (whole, rest) = a.as_chunks::<8>();
-    for (a, b) in whole.iter().zip(b.as_chunks::<8>().0) {
-        (0..8).for_each(|lane| lanes[lane] += a[lane] * b[lane]);
-    }
-    lanes.iter().sum::<f64>() + rest.iter().zip(&b[8 * whole.len()..]).map(|(a, b)| a * b).sum::<f64>()
-}
-
-fn add_multiple(sum: &mut [f64], times: f64, term: &[f64]) {
-    sum.iter_mut().zip(term).for_each(|(sum, term)| *sum += times * term);
 }
 
 impl Game {

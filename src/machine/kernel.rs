@@ -79,6 +79,11 @@ impl<T: Scalar> Kernel<T> {
         &self.moves[state * self.inputs + input]
     }
 
+    /// For a state and an input, numbered together.
+    pub fn moves_of(&self, pair: usize) -> &[Move<T>] {
+        &self.moves[pair]
+    }
+
     pub fn most_moves(&self) -> usize {
         self.moves.iter().map(Vec::len).max().unwrap_or(0)
     }

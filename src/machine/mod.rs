@@ -5,16 +5,18 @@
 //! fuses nor reorders them. What is out of range becomes NaN, which fails every test that would accept it.
 #![allow(clippy::float_arithmetic)]
 
+pub mod contexts;
 pub mod game;
 mod kernel;
 mod logarithm;
 pub mod pieces;
+pub mod rate;
 mod refine;
 pub mod table;
 #[cfg(test)]
 mod tests;
 
-pub use kernel::Kernel;
+pub use kernel::{Kernel, Move};
 pub use logarithm::log2;
 pub use refine::refine;
 
@@ -63,4 +65,18 @@ pub fn near_all(numbers: &Numbers, convert: fn(&Real) -> f64, then: impl Fn(f64)
     values.resize(numbers.size(), then(0.0));
     numbers.others().for_each(|(index, value)| values[index] = then(convert(value)));
     values
+}
+
+/// In eight lanes, so that it is vectorised.
+pub fn dot(a: &[f64], b: &[f64]) -> f64 {
+    let mut lanes = [0.0; 8];
+    let (whole, rest) = a.as_chunks::<8>();
+    for (a, b) in whole.iter().zip(b.as_chunks::<8>().0) {
+        (0..8).for_each(|lane| lanes[lane] += a[lane] * b[lane]);
+    }
+    lanes.iter().sum::<f64>() + rest.iter().zip(&b[8 * whole.len()..]).map(|(a, b)| a * b).sum::<f64>()
+}
+
+pub fn add_multiple(sum: &mut [f64], times: f64, term: &[f64]) {
+    sum.iter_mut().zip(term).for_each(|(sum, term)| *sum += times * term);
 }

@@ -5,7 +5,7 @@
 
 use rayon::prelude::*;
 
-use super::{GRAIN, Kernel, UNIT, log2, near, near_all, near_probability};
+use super::{GRAIN, Kernel, Move, UNIT, log2, near, near_all, near_probability};
 use crate::budget::Budget;
 use crate::limits::TABLE_ENTRIES;
 use crate::model::{Model, Numbers};
@@ -69,7 +69,7 @@ pub fn residuals(
     residuals.par_chunks_mut(words).enumerate().with_min_len(GRAIN.div_ceil(words)).for_each(|(run, residuals)| {
         let (head, oldest) = (run / inputs, run % inputs);
         let (state, own) = (head % states, head % states * inputs + oldest);
-        let next_head = |step: &super::kernel::Move| {
+        let next_head = |step: &Move| {
             step.next + if window.is_some() { 0 } else { edges.next(head / states, step.output) * states }
         };
         let next: Vec<(f64, &[f64])> = kernel

@@ -12,10 +12,9 @@ use crate::text::abridge;
 /// Stops with `Refuted` at a row that is no distribution, and with `Undefined` at an entry that has no value.
 pub fn build(evaluator: Evaluator) -> Result<Model> {
     let mut builder = Builder { evaluator, storage: Storage::default(), fault: None };
-    let model = Model { channel: builder.channel()?, graph: builder.graph()? };
-    if let Some(source) = evaluator.certificate.tables.get(&TableName::Source) {
-        builder.rows(source)?;
-    }
+    let (channel, graph, source) =
+        (builder.channel()?, builder.graph()?, evaluator.certificate.tables.get(&TableName::Source));
+    let model = Model { channel, graph, source: source.map(|source| builder.rows(source)).transpose()? };
     if let Some(fault) = builder.fault {
         return Err(fault);
     }
@@ -128,7 +127,8 @@ impl Builder<'_> {
                     .collect::<Result<_>>()?,
             );
         }
-        let test = if nodes == 0 { Numbers::default() } else { self.rows(certificate.table(TableName::Test)?)? };
+        let test =
+            certificate.tables.get(&TableName::Test).map(|test| self.rows(test)).transpose()?.unwrap_or_default();
         Ok(Graph { nodes, outputs, edges, logarithms: Default::default(), test })
     }
 }

@@ -20,6 +20,8 @@ use crate::stop::Result;
 pub struct Model {
     pub channel: Channel,
     pub graph: Graph,
+    /// By the last inputs, then the next. A zero is stored as a plain 0.
+    pub source: Option<Numbers>,
 }
 
 pub struct Channel {

@@ -39,6 +39,10 @@ impl Decimal {
         Decimal { digits, places }.to_string()
     }
 
+    pub fn value(&self) -> Rational {
+        Rational::from((self.digits.clone(), ten_to(self.places)))
+    }
+
     /// With an exponent where that spares a long run of zeros.
     pub fn compact(&self) -> String {
         let digits = self.digits.as_abs().to_string();

@@ -26,6 +26,7 @@ mod root;
 mod sign;
 mod signs;
 mod simplest;
+mod system;
 #[cfg(test)]
 mod tests;
 
@@ -40,6 +41,7 @@ pub use polynomial::{Monomial, Polynomial};
 pub use real::{Real, Sum};
 pub use signs::Signs;
 pub use simplest::{simple_middle, simplest_between};
+pub use system::{Equation, solve};
 
 use rug::Rational;
 

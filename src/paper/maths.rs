@@ -9,6 +9,9 @@ use crate::limits::{FORMULA_BYTES, NESTING};
 use crate::stop::{Result, Stop};
 use crate::text::quote;
 
+/// No better number is offered for one with more decimal places.
+const MOST_PLACES: u32 = 40;
+
 pub struct Formula {
     pub text: String,
     /// For a plain decimal: its places after the point.
@@ -63,20 +66,28 @@ impl Reader<'_> {
     /// Braces that are no argument are not printed, so they group nothing, and are dropped.
     fn peek(&mut self) -> Option<Token> {
         loop {
-            match self.tokens.front()? {
-                Token::Gap => drop(self.tokens.pop_front()),
-                Token::Character('{') if let Some(end) = self.group_end() => {
-                    self.tokens.remove(end);
-                    self.tokens.pop_front();
-                }
-                other => return Some(other.clone()),
+            if matches!(self.tokens.front()?, Token::Gap | Token::WideGap) {
+                self.tokens.pop_front();
+            } else if !self.drop_braces_at(0) {
+                return self.tokens.front().cloned();
             }
         }
     }
 
-    fn group_end(&self) -> Option<usize> {
+    fn drop_braces_at(&mut self, start: usize) -> bool {
+        let is_argument =
+            start > 0 && !matches!(self.tokens.get(start - 1), Some(Token::Character('e' | 'E' | '+' | '-')));
+        let end = (self.tokens.get(start) == Some(&Token::Character('{')) && !is_argument)
+            .then(|| self.group_end(start))
+            .flatten();
+        end.inspect(|end| [*end, start].into_iter().for_each(|brace| drop(self.tokens.remove(brace)))).is_some()
+    }
+
+    /// The last token of the group, or the single token, at `start`.
+    fn group_end(&self, start: usize) -> Option<usize> {
         let mut depth = 0;
-        self.tokens.iter().position(|token| {
+        (start..self.tokens.len()).find(|&index| {
+            let token = &self.tokens[index];
             depth += i32::from(*token == Token::Character('{')) - i32::from(*token == Token::Character('}'));
             depth == 0
         })
@@ -134,7 +145,7 @@ impl Reader<'_> {
         let mut value = self.power()?;
         let (mut last, mut is_divisor) = (value.kind, false);
         loop {
-            let written = ['*', '/'].into_iter().find(|operator| self.eat(*operator));
+            let written = ['*', '·', '/'].into_iter().find(|operator| self.eat(*operator));
             if written.is_none() && !self.starts_factor() {
                 return Ok(value);
             }
@@ -143,11 +154,21 @@ impl Reader<'_> {
             let is_mixed = last == Kind::Integer
                 && first == Some(Token::Command("frac".into()))
                 && factor.text.chars().all(|c| c.is_ascii_digit() || c == '/');
+            let is_number = value.text.ends_with(|c: char| c.is_ascii_digit());
             let doubt = match written {
-                _ if last == Kind::OpenCall => "where the function's argument ends",
+                _ if last == Kind::OpenCall => "where the argument or the divisor ends",
                 None if last == Kind::Call && first == Some(Token::Character('(')) => {
                     "where the function's argument ends"
                 }
+                Some(dot @ ('·' | '*'))
+                    if last == Kind::Integer && factor.kind == Kind::Integer && (dot == '·' || value.text == "0") =>
+                {
+                    "whether the dot is a product or a decimal point"
+                }
+                None if is_number && factor.text.trim_matches(['(', ')']).chars().all(|c| c.is_ascii_digit()) => {
+                    "whether the bracket is a factor or an uncertainty"
+                }
+                None if is_number && factor.text == "exp(1)" => "whether `e` is a factor or an exponent",
                 None if is_divisor => "where the divisor ends",
                 None if is_mixed => "whether this is a product or a mixed number",
                 _ => "",
@@ -156,33 +177,42 @@ impl Reader<'_> {
                 return Err(refuse(format!("it is ambiguous {doubt}"), "add brackets, `\\cdot` or `\\frac`"));
             }
             (last, is_divisor) = (factor.kind, written == Some('/'));
-            value = formula(format!("{}{}{}", value.text, written.unwrap_or('*'), factor.operand()), Kind::Compound);
+            value = formula(
+                format!("{}{}{}", value.text, if is_divisor { '/' } else { '*' }, factor.operand()),
+                Kind::Compound,
+            );
         }
     }
 
-    fn power(&mut self) -> Result<Formula> {
+    fn nested(&mut self, read: fn(&mut Self) -> Result<Formula>) -> Result<Formula> {
         self.nesting += 1;
         if self.nesting > NESTING / 4 {
             return Err(Stop::too_large(format!("the value is past the limit of {} levels of nesting", NESTING / 4)));
         }
-        let mut value = self.atom()?;
+        read(self).inspect(|_| self.nesting -= 1)
+    }
+
+    fn power(&mut self) -> Result<Formula> {
+        let mut value = self.nested(Self::atom)?;
         if self.eat('^') {
             if matches!(value.kind, Kind::Call | Kind::OpenCall) {
                 return Err(refuse("it is ambiguous whether the power is inside the function", "add brackets"));
             }
-            value = formula(format!("{}^{}", value.operand(), self.argument()?.operand()), Kind::Compound);
+            value = formula(format!("{}^{}", value.operand(), self.nested(Self::argument)?.operand()), Kind::Compound);
         }
-        self.nesting -= 1;
         Ok(value)
     }
 
     /// As TeX takes one: a group, or a single token.
     fn argument_tokens(&mut self) -> Result<VecDeque<Token>> {
-        let Some(end) = self.group_end() else { return Err(self.unexpected()) };
+        let Some(end) = self.group_end(0) else { return Err(self.unexpected()) };
         Ok(self.tokens.drain(..=end).collect())
     }
 
     fn argument(&mut self) -> Result<Formula> {
+        if self.tokens.front() == Some(&Token::Command("frac".into())) {
+            return self.nested(Self::atom);
+        }
         let mut inner = Reader { tokens: self.argument_tokens()?, bars: 0, ..*self };
         let value = inner.sum()?;
         if inner.peek().is_some() { Err(inner.unexpected()) } else { Ok(value) }
@@ -238,6 +268,12 @@ impl Reader<'_> {
             "frac" => {
                 Ok(formula(format!("{}/{}", self.argument()?.operand(), self.argument()?.operand()), Kind::Compound))
             }
+            "nicefrac" => match [self.argument()?, self.argument()?] {
+                [top, bottom] if top.kind != Kind::Compound && bottom.kind != Kind::Compound => {
+                    Ok(formula(format!("({}/{})", top.text, bottom.text), Kind::OpenCall))
+                }
+                _ => Err(refuse("it is ambiguous where a slanted fraction ends", "add brackets, or write `\\frac`")),
+            },
             "sqrt" if self.tokens.front() == Some(&Token::Character('[')) => {
                 let degree = self.atom()?.text;
                 Ok(formula(format!("{}^(1/{degree})", self.argument()?.operand()), Kind::Compound))
@@ -257,7 +293,7 @@ impl Reader<'_> {
             }
             "mathrm" => match self.word()? {
                 word if ["log", "ln", "exp", "min", "max"].contains(&word.as_str()) => self.command(word),
-                word if word.chars().all(|c| c.is_ascii_digit() || c == '.') || word.len() == 1 => {
+                word if word.starts_with(|c: char| c.is_ascii_digit() || c == '.') || word.len() == 1 => {
                     word.chars().rev().for_each(|c| self.tokens.push_front(Token::Character(c)));
                     self.power()
                 }
@@ -291,6 +327,9 @@ impl Reader<'_> {
             let digits = self.ahead(0, |c| c.is_ascii_digit() || c == '.');
             self.tokens.drain(..digits.len());
             text += &digits;
+            if self.drop_braces_at(0) {
+                continue;
+            }
             let group = self.ahead(1, |c| c.is_ascii_digit()).len();
             if self.tokens.front() != Some(&Token::Gap) || !(group == 3 || (group > 0 && text.contains('.'))) {
                 break;
@@ -303,6 +342,9 @@ impl Reader<'_> {
                 format!("{} is no decimal", quote(&text)),
                 "put a full stop or `\\ldots` outside `\\certified`",
             ));
+        }
+        while !self.ahead(0, |c| c == 'e' || c == 'E').is_empty() && (self.drop_braces_at(1) || self.drop_braces_at(2))
+        {
         }
         let (letter, sign) = (self.ahead(0, |c| c == 'e' || c == 'E'), self.ahead(1, |c| c == '+' || c == '-'));
         let (digits, mut exponent) = (self.ahead(1 + sign.len(), |c| c.is_ascii_digit()), Some(0i64));
@@ -320,7 +362,7 @@ impl Reader<'_> {
         let places =
             exponent.and_then(|exponent| u32::try_from(fraction.map_or(0, |it| it.len() as i64) - exponent).ok());
         let kind = if text.chars().all(|c| c.is_ascii_digit()) { Kind::Integer } else { Kind::Atom };
-        Ok(Formula { text, places: places.filter(|places| *places as usize <= FORMULA_BYTES), kind })
+        Ok(Formula { text, places: places.filter(|places| *places <= MOST_PLACES), kind })
     }
 
     /// One letter; or a run of them that the certificate has as a name.

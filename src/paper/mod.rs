@@ -15,7 +15,7 @@ use std::path::{Path, PathBuf};
 use crate::certificate::{AddedClaim, declared_names};
 use crate::limits::{FILE_BYTES, MANUSCRIPT_CLAIMS, MANUSCRIPT_DEPTH};
 use crate::stop::{Result, Span, Stop};
-use crate::syntax::{Place, Source};
+use crate::syntax::{Place, Source, decode};
 use crate::text::quote;
 use crate::verify::{Note, reason};
 use scan::{Certified, Declarations, Include, Item, Scanner};
@@ -136,9 +136,9 @@ struct Reader {
     folder: PathBuf,
     source: Source,
     declarations: Declarations,
-    /// The files being read, outermost first; and all that were begun.
+    /// The files being read, outermost first; and all that were begun, each with its folder of `\import`.
     open: Vec<PathBuf>,
-    seen: HashSet<PathBuf>,
+    seen: HashSet<(PathBuf, PathBuf)>,
     claims: usize,
     manuscript: Manuscript,
 }
@@ -158,8 +158,11 @@ impl Reader {
         if self.open.len() >= MANUSCRIPT_DEPTH {
             return Err(refuse(format!("this is past the limit of {MANUSCRIPT_DEPTH} files inside one another")));
         }
+        if self.seen.len() >= MANUSCRIPT_CLAIMS {
+            return Err(refuse(format!("this is past the limit of {MANUSCRIPT_CLAIMS} files")));
+        }
         let bytes = read_file(path).map_err(|error| refuse(format!("cannot read `{name}`: {error}")))?;
-        if !self.seen.insert(identity.clone()) {
+        if !self.seen.insert((identity.clone(), self::identity(&self.folder.join(imported)))) {
             return Ok(());
         }
         let part = self.source.add_bytes(&name, &bytes)?;
@@ -171,12 +174,25 @@ impl Reader {
                 Ok(None) => break,
                 Ok(Some(Item::Claim(claim))) => self.claim(claim),
                 Ok(Some(Item::Include(include))) => self.include(&include, imported),
+                Ok(Some(Item::Packages(names, span))) => names.iter().try_for_each(|name| self.package(name, span)),
                 Err(stop) => Err(stop),
             };
             self.record(outcome);
         }
         self.open.pop();
         Ok(())
+    }
+
+    /// One that lies beside the main file is read if it speaks of claims.
+    fn package(&mut self, name: &str, span: Span) -> Result<()> {
+        let path = self.folder.join(name);
+        let has_claims =
+            read_file(&path).is_ok_and(|bytes| decode(&bytes).is_ok_and(|text| text.contains("\\certified")));
+        if has_claims && !self.open.contains(&identity(&path)) {
+            self.file(&path, Path::new(""), Some(span))
+        } else {
+            Ok(())
+        }
     }
 
     fn include(&mut self, include: &Include, imported: &Path) -> Result<()> {

@@ -7,6 +7,8 @@ use crate::stop::{Result, Span, Stop};
 pub enum Item {
     Claim(Certified),
     Include(Include),
+    /// The files of packages or a class.
+    Packages(Vec<String>, Span),
 }
 
 /// `\certified[at]{file}{claim}{value}`, without comments.
@@ -31,12 +33,20 @@ pub struct Include {
 pub struct Declarations {
     conditionals: HashSet<String>,
     verbatim: HashSet<String>,
+    /// Environments that may be typeset, whatever their names suggest.
+    typeset: HashSet<String>,
+    /// Characters that act as `\verb`.
+    short_verbs: HashSet<char>,
+    /// Files whose existence is tested.
+    optional: HashSet<String>,
 }
 
 const VERBATIM: &str = "verbatim Verbatim BVerbatim LVerbatim spverbatim lstlisting minted comment filecontents";
 const CONDITIONALS: &str = "if ifcase ifcat ifcsname ifdefined ifdim ifeof iffalse ifhbox ifhmode ifinner ifmmode ifnum ifodd iftrue ifvbox ifvmode ifvoid ifx";
+/// Files that come with TeX.
+const TEX_FILES: &str = "glyphtounicode xy xypic epsf epsf.sty insbox amssym amssym.def random";
 /// The command after one of these is named, not used.
-const NAMING: &str = "newcommand renewcommand providecommand DeclareRobustCommand NewDocumentCommand RenewDocumentCommand ProvideDocumentCommand DeclareDocumentCommand def gdef edef xdef let string meaning ifdefined";
+const NAMING: &str = "newcommand renewcommand providecommand DeclareRobustCommand NewDocumentCommand NewExpandableDocumentCommand RenewDocumentCommand ProvideDocumentCommand DeclareDocumentCommand def gdef edef xdef let string meaning ifdefined";
 
 fn is_among(word: &str, list: &str) -> bool {
     list.split(' ').any(|known| known == word)
@@ -49,12 +59,14 @@ pub struct Scanner<'a> {
     /// The braces and the conditionals that may be open.
     groups: usize,
     conditionals: usize,
+    /// In `alltt`, `%` starts no comment.
+    is_alltt: bool,
 }
 
 impl<'a> Scanner<'a> {
     /// `text` is the part of the source at `part`.
     pub fn new(text: &'a str, part: Span) -> Scanner<'a> {
-        Scanner { text, rest: text, part, groups: 0, conditionals: 0 }
+        Scanner { text, rest: text, part, groups: 0, conditionals: 0, is_alltt: false }
     }
 
     fn here(&self) -> usize {
@@ -107,10 +119,20 @@ impl<'a> Scanner<'a> {
     }
 
     /// The next command, with where it starts.
-    fn command(&mut self) -> Option<(&'a str, usize)> {
+    fn command(&mut self, declared: &Declarations) -> Option<(&'a str, usize)> {
         loop {
             match self.character()? {
-                '%' => self.skip_comment(),
+                '%' if !self.is_alltt => self.skip_comment(),
+                // What lies between two such marks is read, in case they are not active here.
+                mark if declared.short_verbs.contains(&mark)
+                    && self
+                        .near()
+                        .split_once(mark)
+                        .is_some_and(|(inside, _)| !inside.contains("\\certified") && !inside.contains("\\in")) =>
+                {
+                    self.take_while(|c| c != mark);
+                    self.character();
+                }
                 '{' => self.groups += 1,
                 '}' => self.groups = self.groups.saturating_sub(1),
                 '\\' => {
@@ -155,12 +177,22 @@ impl<'a> Scanner<'a> {
 
     /// `None` at the end of what TeX would read.
     pub fn next_item(&mut self, declared: &mut Declarations) -> Result<Option<Item>> {
-        while let Some((word, start)) = self.command() {
+        while let Some((word, start)) = self.command(declared) {
             match word {
                 "certified" => return self.certified(start).map(|claim| Some(Item::Claim(claim))),
-                "input" | "include" | "subfile" | "InputIfFileExists" | "import" | "subimport" | "inputfrom"
-                | "subinputfrom" | "includefrom" | "subincludefrom" => {
-                    return self.include(word, start).map(|include| Some(Item::Include(include)));
+                "usepackage" | "RequirePackage" | "documentclass" | "LoadClass" => {
+                    self.argument("[", ']')?;
+                    let extension = if word.ends_with("ackage") { "sty" } else { "cls" };
+                    let names = self.braced()?.unwrap_or_default();
+                    return Ok(Some(Item::Packages(
+                        names.split(',').map(|name| format!("{}.{extension}", name.trim())).collect(),
+                        self.since(start),
+                    )));
+                }
+                "input" | "@input" | "@@input" | "subfileinclude" | "includestandalone" | "include" | "subfile"
+                | "InputIfFileExists" | "import" | "subimport" | "inputfrom" | "subinputfrom" | "includefrom"
+                | "subincludefrom" => {
+                    return self.include(word, start, declared).map(|include| Some(Item::Include(include)));
                 }
                 "begin" => self.environment(start, declared)?,
                 "end" if self.groups == 0 && self.conditionals == 0 && self.eat("{document}") => break,
@@ -172,15 +204,33 @@ impl<'a> Scanner<'a> {
                     break;
                 }
                 "iffalse" if self.opens_line(start) => self.skip_false_branch(start, declared)?,
-                "newif" => declared.conditionals.extend(self.command().map(|(name, _)| name.to_owned())),
+                "newif" => declared.conditionals.extend(self.command(declared).map(|(name, _)| name.to_owned())),
                 "lstnewenvironment" | "DefineVerbatimEnvironment" | "excludecomment" => {
                     declared.verbatim.extend(self.braced()?)
                 }
-                "verb" | "Verb" | "lstinline" | "mintinline" | "url" | "nolinkurl" | "href" => self.skip_literal(word),
+                "newtheorem" | "newenvironment" | "renewenvironment" | "includecomment" | "specialcomment" => {
+                    self.eat("*");
+                    declared.typeset.extend(self.braced()?);
+                }
+                "IfFileExists" => {
+                    declared.optional.extend(self.braced()?.map(|name| name.trim_end_matches(".tex").into()))
+                }
+                "MakeShortVerb" | "DefineShortVerb" | "lstMakeShortInline" => {
+                    self.argument("[", ']')?;
+                    self.take_while(|c| "*{\\".contains(c));
+                    declared.short_verbs.extend(self.character());
+                    self.eat("}");
+                }
+                "end" if self.eat("{alltt}") => self.is_alltt = false,
+                "else" => self.conditionals = self.conditionals.max(1),
+                "verb" | "Verb" | "path" | "lstinline" | "mintinline" | "url" | "nolinkurl" | "href" => {
+                    self.skip_literal(word)
+                }
                 "fi" => self.conditionals = self.conditionals.saturating_sub(1),
                 _ => {
+                    // Any `\if...` may be a conditional, unless it takes an argument in braces.
                     self.conditionals +=
-                        usize::from(is_among(word, CONDITIONALS) || declared.conditionals.contains(word));
+                        usize::from(word.starts_with("if") && word != "iff" && !self.rest.starts_with('{'));
                     if is_among(word, NAMING) {
                         self.groups +=
                             self.take_while(|c| c.is_whitespace() || c == '*' || c == '{').matches('{').count();
@@ -207,19 +257,23 @@ impl<'a> Scanner<'a> {
             return Err(Stop::invalid(span, "`#` cannot stand in a claim: macros are not expanded")
                 .help("write `\\certified` with its arguments in full; a macro without parameters may hold it"));
         }
-        let before = self.text[..start - self.part.start].chars().next_back();
-        if before.into_iter().chain(self.rest.chars().next()).any(|c| c.is_ascii_digit()) {
+        let before = &self.text[..start - self.part.start];
+        let is_digit = |c: char| c.is_ascii_digit();
+        if before.strip_suffix('.').unwrap_or(before).ends_with(is_digit)
+            || self.rest.starts_with(|c| is_digit(c) || c == '^')
+        {
             return Err(Stop::invalid(
                 span,
-                "a digit touches this claim, so the number printed is not the one checked",
+                "a digit or a power touches this claim, so the number printed is not the one checked",
             ));
         }
         Ok(Certified { at, file, claim, value, span })
     }
 
-    fn include(&mut self, word: &str, start: usize) -> Result<Include> {
+    fn include(&mut self, word: &str, start: usize, declared: &Declarations) -> Result<Include> {
         let has_folder = word.ends_with("import") || word.ends_with("from");
         self.eat("*");
+        self.argument("[", ']')?;
         let folder = if has_folder { self.braced()?.map(|folder| (folder, word.starts_with("sub"))) } else { None };
         let name =
             self.braced()?.unwrap_or_else(|| self.take_while(|c| !c.is_whitespace() && !"%\\}".contains(c)).into());
@@ -228,16 +282,33 @@ impl<'a> Scanner<'a> {
             return Err(Stop::invalid(span, "the name of this file is not known without running TeX")
                 .help("write the name out, so that no claim in the file is missed"));
         }
-        Ok(Include { name, folder, is_optional: word == "InputIfFileExists", span })
+        let stem = name.trim_end_matches(".tex");
+        let is_optional = word == "InputIfFileExists" || declared.optional.contains(stem) || is_among(stem, TEX_FILES);
+        // A subfile looks for its own files beside it.
+        Ok(match name.rsplit_once('/').filter(|_| word.starts_with("subfile")) {
+            Some((folder, name)) => {
+                Include { name: name.into(), folder: Some((folder.into(), true)), is_optional, span }
+            }
+            None => Include { name, folder, is_optional, span },
+        })
     }
 
     fn environment(&mut self, start: usize, declared: &Declarations) -> Result<()> {
         let Some(name) = self.braced()? else { return Ok(()) };
-        if is_among(name.trim_end_matches('*'), VERBATIM) || declared.verbatim.contains(&name) {
+        self.is_alltt |= name == "alltt";
+        let is_verbatim = is_among(name.trim_end_matches('*'), VERBATIM) || declared.verbatim.contains(&name);
+        if is_verbatim && !declared.typeset.contains(&name) {
             let (span, end) = (self.since(start), format!("\\end{{{name}}}"));
-            let after = self.rest.split_once(&end).map(|(_, after)| after);
-            self.rest = after.unwrap_or_default();
-            after.ok_or_else(|| Stop::invalid(span, "this environment is never closed"))?;
+            let parts = self.rest.split_once(&end);
+            self.rest = parts.map_or("", |(_, after)| after);
+            let (inside, _) = parts.ok_or_else(|| Stop::invalid(span, "this environment is never closed"))?;
+            let options = inside.strip_prefix('[').and_then(|rest| rest.split('\n').next()).unwrap_or_default();
+            if inside.contains("\\certified")
+                && (name.starts_with("filecontents") || options.contains("escape") || options.contains("commandchars"))
+            {
+                return Err(Stop::invalid(span, "this environment holds a claim that TeX may typeset")
+                    .help("move the claim out of it"));
+            }
         }
         Ok(())
     }
@@ -245,7 +316,7 @@ impl<'a> Scanner<'a> {
     /// A conditional that is not known as one ends the skip early, which only reads more.
     fn skip_false_branch(&mut self, start: usize, declared: &Declarations) -> Result<()> {
         let (span, mut depth) = (self.since(start), 0usize);
-        while let Some((word, _)) = self.command() {
+        while let Some((word, _)) = self.command(declared) {
             match word {
                 "fi" | "else" if depth == 0 => {
                     (self.groups, self.conditionals) = (0, self.conditionals + usize::from(word == "else"));
@@ -258,16 +329,25 @@ impl<'a> Scanner<'a> {
         Err(Stop::invalid(span, "this `\\iffalse` has no `\\fi`"))
     }
 
+    /// The rest of the line, as far as verbatim text on it could reach.
+    fn near(&self) -> &'a str {
+        self.rest[..self.rest.floor_char_boundary(4096)].split('\n').next().unwrap_or_default()
+    }
+
     /// `\verb|...|` and its kin, in which `%` starts no comment. Nothing is skipped unless it ends on its line.
     fn skip_literal(&mut self, word: &str) {
-        const LONGEST: usize = 4096;
-        let near = &self.rest[..self.rest.floor_char_boundary(LONGEST)];
-        let line = near.split('\n').next().unwrap_or_default();
+        let line = self.near();
         let after = |text: &'a str, opening, closing| match text.strip_prefix(opening) {
             Some(inner) if word != "verb" => inner.split_once(closing).map_or(text, |(_, rest)| rest),
             _ => text,
         };
         let mut text = after(line.strip_prefix('*').unwrap_or(line), '[', ']');
+        if word == "lstinline" && line.starts_with('[') && line[..line.len() - text.len()].matches('[').count() > 1 {
+            text = text.split_once(']').map_or(text, |(_, rest)| rest);
+        }
+        if word == "path" && !line.starts_with(['{', '|']) {
+            return;
+        }
         if word == "mintinline" {
             text = after(text, '{', '}');
         }

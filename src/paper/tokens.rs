@@ -6,8 +6,9 @@ use std::fmt;
 pub enum Token {
     Character(char),
     Command(String),
-    /// A space that is printed. Others, TeX ignores in a formula.
+    /// Spaces that are printed. Others, TeX ignores in a formula.
     Gap,
+    WideGap,
 }
 
 impl fmt::Display for Token {
@@ -15,7 +16,7 @@ impl fmt::Display for Token {
         match self {
             Token::Character(character) => write!(out, "{character}"),
             Token::Command(name) => write!(out, "\\{name}"),
-            Token::Gap => out.write_str("\\,"),
+            Token::Gap | Token::WideGap => out.write_str("\\,"),
         }
     }
 }
@@ -27,13 +28,20 @@ const STYLES: &str = "left right mleft mright big Big bigg Bigg bigl bigr Bigl B
 pub const BRACES: [char; 2] = ['⦃', '⦄'];
 
 pub fn tokens(text: &str) -> Vec<Token> {
+    // An upright e is an e, and a dot in braces is set close, as a decimal point is.
+    let styles = ["\\mathrm{", "\\text{", "\\textrm{"];
+    let upright =
+        styles.iter().flat_map(|style| ["e", "E"].map(|letter| (format!("{style}{letter}}}"), format!(" {letter}"))));
+    let text = upright.fold(text.replace("{\\cdot}", "·"), |text, (written, meant)| text.replace(&written, &meant));
     let (mut characters, mut tokens) = (text.chars().peekable(), Vec::new());
     while let Some(character) = characters.next() {
         let token = match character {
-            '~' | '\u{2009}' | '\u{202f}' => Token::Gap,
+            '~' => Token::WideGap,
+            '\u{2009}' | '\u{202f}' => Token::Gap,
             _ if character.is_whitespace() => continue,
             '−' => Token::Character('-'),
-            '·' | '⋅' | '×' => Token::Character('*'),
+            '⋅' => Token::Character('·'),
+            '×' => Token::Character('*'),
             '\\' => {
                 let mut name: String = std::iter::from_fn(|| characters.next_if(char::is_ascii_alphabetic)).collect();
                 if name.is_empty() {
@@ -41,13 +49,15 @@ pub fn tokens(text: &str) -> Vec<Token> {
                 }
                 match name.as_str() {
                     _ if STYLES.split(' ').any(|style| style == name) => continue,
-                    "," | ":" | ";" | " " | "quad" | "thinspace" => Token::Gap,
+                    "," | "thinspace" => Token::Gap,
+                    ":" | ";" | " " | "quad" => Token::WideGap,
                     "cdot" | "times" => Token::Character('*'),
                     "div" => Token::Character('/'),
                     "lvert" | "rvert" | "vert" => Token::Character('|'),
                     "{" | "lbrace" => Token::Character(BRACES[0]),
                     "}" | "rbrace" => Token::Character(BRACES[1]),
-                    "tfrac" | "dfrac" | "nicefrac" | "sfrac" => Token::Command("frac".into()),
+                    "tfrac" | "dfrac" => Token::Command("frac".into()),
+                    "sfrac" => Token::Command("nicefrac".into()),
                     "mathit" | "text" | "textrm" | "mathsf" | "operatorname" => Token::Command("mathrm".into()),
                     _ => Token::Command(name),
                 }

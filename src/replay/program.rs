@@ -215,7 +215,7 @@ impl Replay<'_> {
         self.support(beta)?.into_iter().map(node).collect()
     }
 
-    /// Whether some row of probabilities that the model needs is no distribution.
+    /// Whether some row of probabilities that the model needs is no distribution, or a state allows no input.
     pub fn has_faulty_row(&self) -> Result<bool> {
         let (shape, tables) = (&self.certificate.shape, &self.certificate.tables);
         let is_faulty = |name, row: usize| {
@@ -223,6 +223,14 @@ impl Replay<'_> {
             let entries = (row * width..(row + 1) * width).map(|index| self.entry(name, index));
             Ok(!self.is_distribution(&entries.collect::<Result<Vec<_>>>()?)?)
         };
+        for edge in tables.get(&TableName::NextNode).map_or(0..0, |table| 0..table.axes.size()) {
+            self.next_node(edge / shape.outputs.size(), edge % shape.outputs.size())?;
+        }
+        for state in 0..shape.state_count() {
+            if !(0..shape.inputs.size()).try_fold(false, |any, input| Ok(self.allows(state, &[input])? || any))? {
+                return Ok(true);
+            }
+        }
         let mut rows = Vec::new();
         for (input, state) in (0..shape.inputs.size()).flat_map(|x| (0..shape.state_count()).map(move |s| (x, s))) {
             if !self.allows(state, &[input])? {
@@ -259,12 +267,12 @@ impl Replay<'_> {
     fn allows(&self, mut state: usize, word: &[usize]) -> Result<bool> {
         if self.certificate.tables.contains_key(&TableName::Allowed) {
             for &input in word {
-                if self
-                    .entry(TableName::Allowed, state * self.certificate.shape.inputs.size() + input)?
-                    .sign(self.budget)?
-                    .is_eq()
-                {
+                let truth = self.entry(TableName::Allowed, state * self.certificate.shape.inputs.size() + input)?;
+                if truth.sign(self.budget)?.is_eq() {
                     return Ok(false);
+                }
+                if truth.compare(&Number::from(1), self.budget)?.is_ne() {
+                    return Err(Stop::undefined("not a condition"));
                 }
                 state = self.events(input, state)?.first().map_or(state, |event| event.next);
             }

@@ -5,7 +5,9 @@ use serde_json::{Map, Value, json};
 use crate::Report;
 use crate::inspect::{Answer, Evaluated};
 use crate::syntax::Place;
-use crate::verify::{Check, Counterexample, Findings, Note, Outcome, Piece, Quantity, RootFacts, ShownState};
+use crate::verify::{
+    Check, Counterexample, Findings, Note, Outcome, Piece, Quantity, RootFacts, ShownState, SourceFacts,
+};
 
 /// The document for a run over these files.
 pub fn document(reports: &[Report]) -> String {
@@ -110,9 +112,20 @@ fn findings(findings: &Findings) -> Map<String, Value> {
         ("graph", graph),
         ("program", program),
         ("rho", findings.rho.as_ref().map(quantity)),
+        ("source", findings.source.as_ref().map(source)),
         ("checks", Some(findings.checks.iter().map(check).collect())),
         ("proved", proved),
     ])
+}
+
+fn source(SourceFacts { order, depth, bound }: &SourceFacts) -> Value {
+    let fields = [
+        ("markov_order", Some((*order).into())),
+        ("depth", Some((*depth).into())),
+        ("capacity_at_least", bound.as_ref().and_then(|bound| bound.as_ref().ok()).map(quantity)),
+        ("obstacle", bound.clone().and_then(Result::err).map(Value::from)),
+    ];
+    object(fields).into()
 }
 
 fn root(root: &RootFacts) -> (&str, Option<Value>) {

@@ -42,22 +42,34 @@ pub const MISSING: &str = "it holds where the parameters also meet";
 
 /// What follows from the checks.
 pub fn consequences(findings: &Findings) -> Rows {
-    let mut rows = Rows::default();
-    let Some(consequences) = &findings.consequences else { return rows };
-    let value = match &findings.rho {
-        Some(Quantity::Finite { upper, .. }) => format!("rho <= {}", abridge(&upper.compact(), 60)),
-        Some(formula @ Quantity::Formula(_)) => formula.to_string(),
-        _ => "rho".into(),
-    };
-    let bounds = consequences.bounded.iter().flatten().map(|name| format!("{name} <= {value} bits per channel use"));
-    let optimal = consequences.optimal.then(|| "rho is the optimal average reward of the program".to_owned());
-    for (index, line) in bounds.chain(optimal).enumerate() {
-        rows.add(if index == 0 { "proved" } else { "" }, &line);
+    let (mut proved, mut obstacles, mut upper) = (Vec::new(), Vec::new(), None);
+    if let Some(consequences) = &findings.consequences {
+        let value = match &findings.rho {
+            Some(Quantity::Finite { upper: end, .. }) => {
+                upper = consequences.bounded.is_ok().then(|| abridge(&end.compact(), 60));
+                format!("rho <= {}", abridge(&end.compact(), 60))
+            }
+            Some(formula @ Quantity::Formula(_)) => formula.to_string(),
+            _ => "rho".into(),
+        };
+        proved.extend(
+            consequences.bounded.iter().flatten().map(|name| format!("{name} <= {value} bits per channel use")),
+        );
+        proved.extend(consequences.optimal.then(|| "rho is the optimal average reward of the program".to_owned()));
+        obstacles.extend(consequences.bounded.as_ref().err().map(|obstacle| format!("capacity <= rho: {obstacle}")));
     }
-    if let Err(obstacle) = &consequences.bounded {
-        rows.add("not shown", &format!("capacity <= rho: {obstacle}"));
+    match (findings.source.as_ref().and_then(|source| source.bound.as_ref()), upper) {
+        (Some(Ok(Quantity::Finite { lower, .. })), Some(upper)) => {
+            proved.push(format!("{} <= capacity <= {upper}", lower.compact()))
+        }
+        (Some(Ok(Quantity::Finite { lower, .. })), None) => {
+            proved.push(format!("capacity >= {} bits per channel use", lower.compact()))
+        }
+        (Some(Err(obstacle)), _) => obstacles.push(format!("a lower bound: {obstacle}")),
+        _ => {}
     }
-    rows
+    let proved = proved.into_iter().enumerate().map(|(index, line)| (if index == 0 { "proved" } else { "" }, line));
+    Rows(proved.chain(obstacles.into_iter().map(|line| ("not shown", line))).collect())
 }
 
 /// Text from a file or its name, with nothing left that a terminal or a CI runner would act on.
@@ -101,6 +113,10 @@ impl Rows {
             program.domain.iter().for_each(|condition| self.add("domain", &abridge(condition, 200)));
         }
         findings.rho.iter().for_each(|rho| self.add("rho", &rho.to_string()));
+        findings
+            .source
+            .iter()
+            .for_each(|source| self.add("source", &format!("markov({}), to depth {}", source.order, source.depth)));
     }
 
     fn channel(&mut self, channel: &ChannelFacts) {

@@ -68,7 +68,7 @@ impl Parser<'_> {
             "param" => StatementKind::Param(self.separated(Self::name)?, self.range()?),
             "root" => self.root()?,
             "let" => self.definition()?,
-            "depth" => self.integer::<i64>().map(|_| StatementKind::Depth)?,
+            "depth" => StatementKind::Depth(self.integer()?),
             "claim" => self.claim()?,
             _ => {
                 let help = suggestion(word, keywords())

@@ -122,7 +122,7 @@ pub enum StatementKind {
     Root { name: Name, range: Range<Expr>, left: Expr, right: Expr },
     Let { name: Name, parameters: Vec<Name>, body: Expr },
     MarkovSource(usize),
-    Depth,
+    Depth(usize),
     Claim { label: Option<String>, condition: Expr, at: Vec<(Name, Expr)> },
     Clause { heads: Vec<Head>, value: Expr },
 }

@@ -2,7 +2,7 @@
 
 use super::counterexample::confirm;
 use super::{Consequences, Context, ProgramChecks, reason};
-use crate::certificate::{CapacityBound, Side};
+use crate::certificate::CapacityBound;
 use crate::model::{Model, channel_is_indecomposable};
 use crate::number::{Real, Signs};
 use crate::stop::{Result, Stop};
@@ -18,15 +18,9 @@ fn least_delay(dp: Dp) -> Option<usize> {
     }
 }
 
-/// The conditions of a claim that do not rest on the checks: its kind, its delay and its value.
+/// The conditions of an upper claim that do not rest on the checks: its kind, its delay and its value.
 pub fn check_statement(context: Context, bound: &CapacityBound, value: &Real) -> Result<()> {
     let (certificate, case) = (context.certificate, context.case);
-    if bound.side == Side::Lower {
-        return Err(match certificate.shape.source {
-            Some(_) => Stop::unknown("bellcert has no rule that proves a lower bound"),
-            None => Stop::refuted("it does not follow: a lower bound needs a `source`, and this certificate has none"),
-        });
-    }
     if certificate.rho.is_none() {
         return Err(Stop::refuted(
             "it does not follow: an upper bound needs `test`, `rho` and `h`, and this certificate has none",

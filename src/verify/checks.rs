@@ -6,7 +6,8 @@ use super::context::{Notes, named_values};
 use super::counterexample::confirm;
 use super::finite::FiniteChecks;
 use super::ledger::Ledger;
-use super::{Check, CheckName, Consequences, Context, Findings, Note, ProgramChecks, Status, capacity, facts, reason};
+use super::source::SourceChecks;
+use super::{Check, CheckName, Context, Findings, Note, ProgramChecks, Status, capacity, facts, reason};
 use crate::certificate::{Certificate, Claim, Meaning, Term};
 use crate::dp::FiniteProgram;
 use crate::eval::{Dynamics, Setting};
@@ -79,7 +80,7 @@ pub fn examine(task: &Task, branch: &Branch, case: &Case) -> Result<Examined> {
     let model = fault.map_or_else(|| model::build(context.evaluator(&path, Dynamics::None)), Err);
     let mut findings = facts::describe(task, Some(context), model.as_ref().ok());
     match model {
-        Ok(model) => findings.consequences = with_model(context, &model, &mut ledger)?,
+        Ok(model) => with_model(context, &model, &mut ledger, &mut findings)?,
         Err(stop) => ledger.record_no_model(confirmed_in_constants(context, stop))?,
     }
     ledger.leave_the_rest();
@@ -128,23 +129,24 @@ fn program_checks<'a>(context: Context<'a>, model: &'a Model) -> Result<Box<dyn 
     })
 }
 
-fn with_model(context: Context, model: &Model, ledger: &mut Ledger) -> Result<Option<Consequences>> {
+fn with_model(context: Context, model: &Model, ledger: &mut Ledger, findings: &mut Findings) -> Result<()> {
     let (certificate, task) = (context.certificate, ledger.task);
-    let source = certificate.shape.source.filter(|_| matches!(task.grounding, Grounding::Prove));
-    let source = source
-        .map(|(_, span)| Stop::unknown("the rows are distributions, but bellcert has no rule for a `source`").at(span));
-    ledger.record(CheckName::Model, source.map_or(Ok(None), Err))?;
+    let source = SourceChecks::new(context, model);
+    if ledger.record(CheckName::Model, source.as_ref().map(|_| None).map_err(Stop::clone))? != Status::Pass {
+        return Ok(());
+    }
+    let source = source?;
 
     let program = match certificate.rho.map(|_| program_checks(context, model)).transpose() {
         Ok(program) => program,
-        Err(stop) => return ledger.record(CheckName::Defined, Err(stop)).map(|_| None),
+        Err(stop) => return ledger.record(CheckName::Defined, Err(stop)).map(drop),
     };
     let program = program.as_deref();
     let to_prove = program.filter(|_| matches!(task.grounding, Grounding::Prove));
     let rho = || context.rho().map_err(|stop| confirmed_in_constants(context, stop));
     let defined = to_prove.map_or(Ok(None), |program| rho().and_then(|_| program.defined()));
     if ledger.record(CheckName::Defined, defined)? == Status::Fail {
-        return Ok(None);
+        return Ok(());
     }
     // Outside the domain h need not be defined, so a residual has no meaning if an action leaves it.
     if let Some(program) = to_prove
@@ -158,15 +160,23 @@ fn with_model(context: Context, model: &Model, ledger: &mut Ledger) -> Result<Op
     ledger.leave_the_program();
 
     let unproved = if let Grounding::Given(given) = task.grounding { given } else { ledger.obstacle() };
-    let grounds = Grounds { context, model, program, unproved: unproved.map(|(name, _)| name) };
+    let grounds =
+        Grounds { context, model, program, source: source.as_ref(), unproved: unproved.map(|(name, _)| name) };
     for claim in &task.claims {
         match unproved {
-            Some(failed @ (_, Status::Fail)) if !claim.bounds.is_empty() => {
+            Some(failed @ (name, Status::Fail)) if claim.rests_on(name.is_of_program()) => {
                 ledger.checks.push(task.claim_check(claim).left(failed))
             }
             _ => ledger.record_claim(claim, claims::check(grounds, claim))?,
         }
     }
     let is_wanted = unproved.is_none() && task.at.is_empty();
-    Ok(program.filter(|_| is_wanted).map(|program| capacity::consequences(context, model, program)))
+    findings.consequences =
+        program.filter(|_| is_wanted).map(|program| capacity::consequences(context, model, program));
+    if let (Some(source), Some(facts), Grounding::Prove, false) =
+        (source, &mut findings.source, task.grounding, context.free)
+    {
+        facts.bound = Some(source.consequence());
+    }
+    Ok(())
 }

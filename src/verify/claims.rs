@@ -2,8 +2,9 @@
 
 use super::checks::rests_on;
 use super::counterexample::confirm;
+use super::source::SourceChecks;
 use super::{CheckName, Context, Finding, ProgramChecks, Quantity, capacity};
-use crate::certificate::{CapacityBound, Claim, Node, Term};
+use crate::certificate::{CapacityBound, Claim, Node, Side, Term};
 use crate::eval::{Dynamics, Evaluator, Frame};
 use crate::model::Model;
 use crate::number::Case;
@@ -16,6 +17,7 @@ pub struct Grounds<'a> {
     pub context: Context<'a>,
     pub model: &'a Model,
     pub program: Option<&'a dyn ProgramChecks>,
+    pub source: Option<&'a SourceChecks<'a>>,
     /// The first of `model`, `defined`, `domain` and `bound` that is not proved.
     pub unproved: Option<CheckName>,
 }
@@ -36,7 +38,15 @@ pub fn check(grounds: Grounds, claim: &Claim) -> Finding {
 }
 
 fn follows(grounds: Grounds, evaluator: Evaluator, bound: &CapacityBound) -> Result<()> {
-    capacity::check_statement(grounds.context, bound, &evaluator.real(&bound.value, Frame::default())?)?;
+    let value = evaluator.real(&bound.value, Frame::default())?;
+    if bound.side == Side::Lower {
+        let refusal =
+            || Stop::refuted("it does not follow: a lower bound needs a `source`, and this certificate has none");
+        grounds.source.ok_or_else(refusal)?.check(&value, bound.strict)?;
+        let open = grounds.unproved.filter(|check| !check.is_of_program());
+        return open.map_or(Ok(()), |check| Err(Stop::unknown(rests_on(check).message)));
+    }
+    capacity::check_statement(grounds.context, bound, &value)?;
     match (grounds.unproved, grounds.program) {
         (None, Some(program)) => {
             capacity::check_channel(grounds.context, grounds.model, program, bound.delay.is_some())

@@ -1,7 +1,7 @@
 //! What a report says back about the certificate. No verdict depends on it.
 
 use super::checks::Task;
-use super::{ChannelFacts, Context, Findings, GraphFacts, ProgramFacts, Quantity, RootFacts};
+use super::{ChannelFacts, Context, Findings, GraphFacts, ProgramFacts, Quantity, RootFacts, SourceFacts};
 use crate::certificate::{Alphabet, GraphKind, Meaning, Node, Term};
 use crate::model::{Model, channel_is_indecomposable, is_jointly_indecomposable};
 use crate::syntax::tree::{Bellman, Dp, Range, TableName};
@@ -55,6 +55,7 @@ pub fn describe(task: &Task, context: Option<Context>, model: Option<&Model>) ->
         channel: Some(channel),
         graph,
         program,
+        source: shape.source.map(|(order, _)| SourceFacts { order, depth: certificate.depth, bound: None }),
         ..numbers(task, context)
     }
 }

@@ -35,6 +35,7 @@ impl Findings {
             agree(&mut mine.test_positive, theirs.test_positive);
             agree(&mut mine.jointly_indecomposable, theirs.jointly_indecomposable);
         }
+        self.source.iter_mut().for_each(|source| source.bound = None);
         self.checks.iter_mut().zip(other.checks).for_each(|(mine, theirs)| mine.absorb(theirs));
         self.consequences = self.consequences.take().zip(other.consequences).map(|(mine, theirs)| {
             let bounded = mine.bounded.and_then(|mut names| {

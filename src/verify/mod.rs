@@ -14,6 +14,7 @@ mod ledger;
 mod merge;
 mod outcome;
 mod plan;
+mod source;
 mod tightest;
 
 pub use outcome::*;
@@ -65,14 +66,21 @@ fn cite(certificate: &mut Certificate, source: &Source, added: &[AddedClaim], ch
 }
 
 fn outcome(findings: Result<Findings>, source: &Source) -> Outcome {
-    match findings {
-        Ok(findings) => Outcome::Checked(Box::new(findings)),
-        Err(Stop::Invalid(error) | Stop::TooLarge(error)) => Outcome::Error(Note::new(*error, source)),
-        Err(stop) => {
-            let check = Check::new(CheckName::Model, Status::Undecided, Note::new(reason(stop), source));
-            Outcome::Checked(Box::new(Findings { checks: vec![check], ..Findings::default() }))
-        }
-    }
+    // A fault that escapes the checks is not confirmed.
+    let open = |stop| if let Stop::Refuted(why) | Stop::Undefined(why) = stop { Stop::Unknown(why) } else { stop };
+    findings.map_or_else(|stop| stopped(open(stop), source), |findings| Outcome::Checked(Box::new(findings)))
+}
+
+/// For what ended the work before any check was done.
+pub fn stopped(stop: Stop, source: &Source) -> Outcome {
+    let (name, status) = match stop {
+        Stop::Invalid(error) | Stop::TooLarge(error) => return Outcome::Error(Note::new(*error, source)),
+        Stop::Refuted(_) => (CheckName::Model, Status::Fail),
+        Stop::Undefined(_) => (CheckName::Defined, Status::Fail),
+        Stop::Unknown(_) | Stop::OutOfBudget => (CheckName::Model, Status::Undecided),
+    };
+    let checks = vec![Check::new(name, status, Note::new(reason(stop), source))];
+    Outcome::Checked(Box::new(Findings { checks, ..Findings::default() }))
 }
 
 pub fn reason(stop: Stop) -> Diagnostic {

@@ -104,6 +104,15 @@ pub struct Findings {
     pub checks: Vec<Check>,
     /// Present once the Bellman inequality is proved.
     pub consequences: Option<Consequences>,
+    pub source: Option<SourceFacts>,
+}
+
+#[derive(Clone, Debug)]
+pub struct SourceFacts {
+    pub order: usize,
+    pub depth: usize,
+    /// A number that the capacity is at least, or why there is none. Left out for free parameters.
+    pub bound: Option<std::result::Result<Quantity, String>>,
 }
 
 #[derive(Clone, Debug)]
@@ -168,6 +177,11 @@ pub enum CheckName {
 }
 
 impl CheckName {
+    /// Whether only an upper bound rests on it.
+    pub fn is_of_program(self) -> bool {
+        matches!(self, CheckName::Domain | CheckName::Bound | CheckName::Attained)
+    }
+
     pub fn as_str(self) -> &'static str {
         match self {
             CheckName::Model => "model",

@@ -65,7 +65,7 @@ fn round(certificate: &Certificate, source: &Source, workshop: &Rc<Workshop>, ca
         let check = match (is_joint(claim), grounds) {
             // Each case has judged the claim on its own grounds, but they must hold in all.
             (true, Some(grounds)) => general.next().map(|check| match check.status {
-                Status::Pass if !claim.bounds.is_empty() => check.left(grounds),
+                Status::Pass if claim.rests_on(grounds.0.is_of_program()) => check.left(grounds),
                 _ => check,
             }),
             (true, None) => general.next(),
@@ -82,6 +82,9 @@ fn round(certificate: &Certificate, source: &Source, workshop: &Rc<Workshop>, ca
     }
     if obstacle(&findings.checks).is_some() {
         findings.consequences = None;
+    }
+    if obstacle(&findings.checks).is_some_and(|check| !check.name.is_of_program()) {
+        findings.source.iter_mut().for_each(|source| source.bound = None);
     }
     let optimal = findings.checks.iter().any(|check| check.name == CheckName::Attained && check.status == Status::Pass);
     findings.consequences.iter_mut().for_each(|consequences| consequences.optimal = optimal);
@@ -117,7 +120,7 @@ fn by_itself(
         undefined.get_or_insert(cause.clone());
     }
     if own.status == Status::Fail
-        || (own.status == Status::Pass && claim.bounds.is_empty() && cause.name != CheckName::Model)
+        || (own.status == Status::Pass && !claim.rests_on(cause.name.is_of_program()) && cause.name != CheckName::Model)
     {
         return Ok(Some(own));
     }

@@ -53,6 +53,7 @@ fn errors_name_their_place_and_cause() {
         ("dp window(1)\nlet a = 0\nh(a, x) = 0", (6, 3), "cannot stand in a head"),
         ("dp window(1)\nh(x) = 0", (5, 1), "write `h(s, x)`"),
         ("dp window(1)\nh(2, x) = 0", (5, 3), "not one of the states"),
+        ("dp window(1)\nh = [0,5, 0,5, 0, 0]", (5, 5), "decimals take a point"),
         ("dp window(1)\nh = [0, 0, 0]", (5, 5), "list of 4 entries"),
         ("dp window(1)\nrho = 1\nh(0, _) = 0", (6, 1), "no clause gives `h(1, 0)`"),
         ("dp input_driven\nrho = 1\nh(beta, gamma) = 0", (1, 1), "does not depend on the output"),

@@ -107,6 +107,8 @@ fn formulas_mean_what_they_print() {
         (r"\sqrt[3]{8} \cdot 2^{-1}", "1"),
         (r"-2^2 + \frac{2}{3}^2", "-4 + 4/9"),
         (r"5.85\times10^{-1} + 5.85E-01 + .5", "1.67"),
+        (r"5.85\mathrm{e}{-1} + 1\text{E}-1 + \text{1e-3}", "0.686"),
+        (r"4^\frac12 + \nicefrac{3}{4} + 0.\mathbf{5}85", "3.335"),
         (r"0.584\,96", "0.58496"),
         (r"{1+2}\cdot 3", "7"),
         (r"2ab^2 - a(b - 1)", "32"),
@@ -136,6 +138,11 @@ fn what_cannot_be_read_is_an_error_at_its_line() {
         ("1/2a", "ambiguous"),
         (r"1\frac{1}{2}", "mixed number"),
         ("2^10", "2^{10}"),
+        (r"0{\cdot}999", "decimal point"),
+        ("0.4(2)", "uncertainty"),
+        ("2e", "exponent"),
+        (r"\nicefrac{3}{9-4}", "slanted"),
+        (r"2\quad 100", "cannot stand here"),
         (r"0.585\ldots", "one exact number"),
         (r"\myvalue", "macros are not expanded"),
         (r"58.5\%", "cannot stand here"),
@@ -153,7 +160,9 @@ fn what_cannot_be_read_is_an_error_at_its_line() {
     for (text, words) in [
         (r"\certified{t.bell}{0.585}.", "three arguments"),
         (r"\certified{t.bell}{capacity <=}{0.585", "never closed"),
-        (r"\certified{t.bell}{capacity <=}{0.6}5", "a digit touches"),
+        (r"\certified{t.bell}{capacity <=}{0.6}5", "touches"),
+        (r"0.\certified{t.bell}{capacity <=}{1}", "touches"),
+        (r"\begin{filecontents}{f.tex}\certified\end{filecontents}", "may typeset"),
         (r"\certified{t.bell}{capacity <= 1 #}{0}", "`#`"),
         (r"\certified{t.bell}{capacty <=}{1}", "did you mean `capacity`?"),
         (r"\certified[q = 1]{t.bell}{capacity <=}{1}", "not a parameter"),
@@ -180,6 +189,11 @@ fn only_what_is_typeset_is_checked() {
         ("\\iffalse\n\\ifx ab\\fi @\n\\fi", "\\iffalse\n$a \\iff b$\\else @\n\\fi"),
         ("\\newif\\ifa\n\\iffalse\n\\ifa\\fi @\\fi", "\\let\\ifa\\iffalse\n@\\ifx ab\\fi"),
         ("\\end{document}\n@", "\\newcommand{\\stop}{\\end{document}}\n@"),
+        ("\\ifpdf\\fi\n\\endinput\n@", "\\ifpdf\\else\n\\endinput\n\\fi\n@"),
+        ("\\excludecomment{a}\\begin{a}@\\end{a}", "\\excludecomment{a}\\includecomment{a}\\begin{a}@\\end{a}"),
+        ("\\input{glyphtounicode}", "\\newtheorem{comment}{Comment}\\begin{comment}@\\end{comment}"),
+        ("\\begin{alltt}\\end{alltt}% @", "\\begin{alltt}50% @\\end{alltt}"),
+        ("\\IfFileExists{a.tex}{\\input{a}}{}", "\\MakeShortVerb{\\|} |50%| \\path{a%20b} @"),
         ("\\endinput\n@", "\\ifx ab\n\\endinput\n\\fi\n@"),
         ("\\providecommand{\\certified}[4][]{#4} \\certifiedby", "\\newcommand{\\bound}{@}"),
     ] {
@@ -197,6 +211,15 @@ fn included_files_are_followed_and_certificates_are_found_from_the_main_file() {
         let files = [("main.tex", command), ("sub/a b.tex", "\\input sub/é\n"), ("sub/é.tex", &format!("\n{FALSE}"))];
         check_files(&files.map(|(name, text)| (name, text.as_bytes()))).is(Verdict::Fail, "sub/é.tex:2:1");
     }
+    check_files(&[("main.tex", b"\\usepackage[a]{url, mine}"), ("mine.sty", FALSE.as_bytes())])
+        .is(Verdict::Fail, "mine.sty:1:1");
+    let twice = [
+        ("main.tex", "\\import{a/}{../both}\\import{b/}{../both}"),
+        ("both.tex", "\\input{n}"),
+        ("a/n.tex", TRUE),
+        ("b/n.tex", FALSE),
+    ];
+    check_files(&twice.map(|(name, text)| (name, text.as_bytes()))).is(Verdict::Fail, "b/n.tex:1:1");
     check_files(&[("main.tex", b"\\input{a}"), ("a.tex", b"\\input{./main.tex}")]).is(Verdict::Error, "cycle");
 }
 

@@ -127,3 +127,15 @@ fn a_claim_that_takes_all_the_time_leaves_the_program_proved() {
     slow.is_undecided("claim", "time limit");
     slow.check("bound", "pass");
 }
+
+#[test]
+fn every_kind_of_faulty_model_is_confirmed_at_a_parameter_value() {
+    let text = case("shapes/runlength_feedback");
+    for (right, wrong, check, reason) in [
+        ("x + s <= 1", "x + s < 1", "model", "allows no input"),
+        ("x + s <= 1", "2 - x - s", "defined", "not a condition"),
+        ("next_node(_, 1) = held", "next_node(_, 1) = 7", "defined", "not one of the nodes"),
+    ] {
+        run(text.replace(right, wrong)).fails(check, reason);
+    }
+}

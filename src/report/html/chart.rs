@@ -177,3 +177,29 @@ pub fn slice_caption(slice: &Slice) -> String {
     let mark = if slice.mark.is_some() { " The dashed line is the counterexample." } else { "" };
     format!("h and the residuals {place}. The shading is the policy's action, or without a policy the best.{mark}")
 }
+
+/// A file of its own: the lower and upper bounds against a parameter, and below them their difference.
+pub fn sweep_plot(parameter: &str, points: &[(f64, [Option<f64>; 2])]) -> String {
+    let series = |value: &dyn Fn([Option<f64>; 2]) -> Option<f64>| {
+        points.iter().map(|(x, ends)| (*x, value(*ends))).collect::<Vec<_>>()
+    };
+    let (lower, upper, gaps) =
+        (series(&|ends| ends[0]), series(&|ends| ends[1]), series(&|[lower, upper]| Some(upper? - lower?)));
+    let x = Scale::around(points.iter().map(|(x, _)| *x), [LEFT, RIGHT]);
+    let bounds = Panel { x, y: Scale::around(lower.iter().chain(&upper).filter_map(|(_, y)| *y), [250.0, 24.0]) };
+    let difference = Panel { x, y: Scale::around(gaps.iter().filter_map(|(_, y)| *y).chain([0.0]), [380.0, 280.0]) };
+    let has_gaps = gaps.iter().any(|(_, gap)| gap.is_some());
+    let (last, height) = if has_gaps { (difference, 424) } else { (bounds, 294) };
+    let legend = [("a1", "upper bound", &upper), ("a0", "lower bound", &lower)];
+    let plot = html! { svg xmlns="http://www.w3.org/2000/svg" viewBox={ "0 0 " (WIDTH) " " (height) } width="660" font-family="sans-serif" {
+        style { (include_str!("plot.css")) }
+        rect width="100%" height="100%" fill="white" {}
+        (bounds.frame("capacity, in bits per channel use")) (last.x_axis(parameter))
+        (bounds.series("a0", &lower, false)) (bounds.series("a1", &upper, false)) (bounds.series("a1", &upper, true))
+        @for (line, (class, name, _)) in legend.iter().filter(|(.., points)| points.iter().any(|(_, y)| y.is_some())).enumerate() {
+            text class=(class) x=(RIGHT - 8.0) y=(42 + 16 * line) text-anchor="end" { (name) }
+        }
+        @if has_gaps { (difference.frame("upper less lower")) (difference.series("ink", &gaps, false)) (difference.series("ink", &gaps, true)) }
+    } };
+    plot.into_string() + "\n"
+}

@@ -74,7 +74,13 @@ pub fn picture(file: usize, graph: &GraphFigure) -> Markup {
         let is_chord = count > 4 && (from + count - to) % count > 1 && (to + count - from) % count > 1;
         let inward = if is_chord { middle.map(|x| x + (CENTRE - x) * 0.6) } else { middle };
         let control = step(inward, side, if count == 2 { 56.0 } else { 30.0 });
-        let along = if count == 2 { 0.5 } else { 0.38 };
+        let along = if count == 2 {
+            0.5
+        } else if is_chord {
+            0.2
+        } else {
+            0.38
+        };
         let label =
             [0, 1].map(|i| (1.0 - along) * ((1.0 - along) * a[i] + 2.0 * along * control[i]) + along * along * b[i]);
         let ends = [step(a, direction(a, control), radius), step(b, direction(b, control), radius + 2.0)];

@@ -5,6 +5,7 @@ mod exhibit;
 mod graph;
 mod listing;
 
+pub use chart::sweep_plot;
 pub use exhibit::Exhibit;
 
 use maud::{DOCTYPE, Markup, PreEscaped, html};

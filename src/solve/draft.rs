@@ -1,0 +1,209 @@
+//! What a draft gives, as plain numbers, and what it leaves to be found.
+
+use super::{Failure, Found, Goal};
+use crate::budget::Budget;
+use crate::certificate::{Additions, Axes, Certificate, Outline, read};
+use crate::dp::FiniteProgram;
+use crate::eval::{Evaluator, FiniteDynamics, belief_at};
+use crate::inspect::with_constants;
+use crate::limits::{COORDINATES, SECONDS};
+use crate::machine::{Kernel, near, near_all, near_probability};
+use crate::model::{self, Channel, Model, channel_is_indecomposable};
+use crate::number::{Case, Real};
+use crate::region::{Parts, Region, Sample, Workshop};
+use crate::stop::{Result, Stop};
+use crate::syntax::tree::{Dp, Statement, StatementKind, TableName};
+use crate::syntax::{Source, parse_file, parse_setting};
+use crate::text::one_line;
+use crate::verify::stopped;
+
+#[derive(Clone)]
+pub enum Graph {
+    Markov(usize),
+    /// The next node, by node and then output.
+    Listed(Vec<usize>),
+}
+
+pub struct Draft {
+    /// As the author wrote it, with an assumption for each `--set`.
+    pub text: String,
+    /// The same, without its program and its solution.
+    pub model: String,
+    pub outline: Outline,
+    pub graph: Option<Graph>,
+    pub dp: Option<Dp>,
+    pub source_order: Option<usize>,
+    pub depth: Option<usize>,
+    pub wants_upper: bool,
+    pub wants_lower: bool,
+    pub given: Given,
+}
+
+/// The numbers that a draft gives.
+pub struct Given {
+    pub channel: Channel,
+    pub kernel: Kernel,
+    pub is_indecomposable: bool,
+    pub edges: Vec<usize>,
+    /// The labels of each output, node and channel state, between commas.
+    pub outputs: Vec<String>,
+    pub nodes: Vec<String>,
+    pub states: Vec<String>,
+    pub test: Option<Vec<f64>>,
+    pub source: Option<Vec<f64>>,
+    /// Of a finite program.
+    pub h: Option<Vec<f64>>,
+    /// For each pair of node and channel state, whether `domain` keeps it.
+    pub domain: Option<Vec<bool>>,
+}
+
+const MAY_LACK: [&str; 5] = ["test", "rho", "h", "source", "depth"];
+const UPPER_PARTS: [&str; 9] = ["graph", "nodes", "dp", "bellman", "test", "rho", "h", "policy", "domain"];
+
+/// Runs `work` on the model of an incomplete text, whose parameters must each have one value.
+pub fn with_model<T>(
+    source: &mut Source,
+    name: &str,
+    text: &str,
+    mut work: impl FnMut(Evaluator, Model) -> Result<T>,
+) -> Result<T> {
+    let (file, case) = (source.add(name, text), Case::new(Budget::new(SECONDS)));
+    let certificate: &Certificate =
+        &read(source, file, &Additions { may_lack: &MAY_LACK, ..Additions::default() }, &case)?;
+    let (mut parts, mut found) = (Parts::new(Region::new(&Workshop::new(1 << 11), Sample::new())), None);
+    while let Some(branch) = parts.next_branch()? {
+        let is_second = found.is_some();
+        let on_point = |evaluator: Evaluator| {
+            let named =
+                certificate.definitions.iter().enumerate().filter(|(_, definition)| definition.body().is_none());
+            for (index, definition) in named {
+                if is_second || !evaluator.constants.real(index)?.is_fixed() {
+                    return Err(Stop::invalid(definition.name.span, "`solve` needs one value for each parameter")
+                        .help(format!(
+                            "write `--set {0}=VALUE`, or `--sweep {0}=FROM:TO:COUNT`",
+                            definition.name.text
+                        )));
+                }
+            }
+            work(evaluator, model::build(evaluator)?)
+        };
+        found = with_constants(certificate, &branch, &branch.case(&case), on_point)?.or(found);
+    }
+    found.ok_or_else(|| {
+        Stop::invalid(certificate.end, "the values given lie outside the parameters' intervals, or break an assumption")
+    })
+}
+
+impl Draft {
+    pub fn read(name: &str, bytes: &[u8], settings: &[String], goal: &Goal) -> Found<Draft> {
+        let mut source = Source::default();
+        Draft::from(&mut source, name, bytes, settings, goal)
+            .map_err(|stop| Failure::Draft(stopped(stop, &source).into()))
+    }
+
+    pub fn has(&self, statement: &str) -> bool {
+        self.outline.has(statement)
+    }
+
+    fn from(source: &mut Source, name: &str, bytes: &[u8], settings: &[String], goal: &Goal) -> Result<Draft> {
+        let file = source.add_bytes(name, bytes)?;
+        let (statements, mut text) = (parse_file(source, file, true)?, source.text(file).trim_end().to_owned() + "\n");
+        for setting in settings {
+            let part = source.add("--set", setting);
+            let (parameter, value) = parse_setting(source, part)?;
+            let is_it = |kind: &StatementKind| matches!(kind, StatementKind::Param(names, _) if names.iter().any(|it| it.text == parameter.text));
+            if !statements.iter().any(|statement| is_it(&statement.kind)) {
+                return Err(Stop::invalid(parameter.span, "this is not a parameter of the file"));
+            }
+            text += &format!("assume {} == {}\n", parameter.text, one_line(source.text(value.span)));
+        }
+        let outline = Outline::new(&statements)?;
+        let (mut order, mut dp, mut source_order, mut depth) = (None, None, None, None);
+        for statement in &statements {
+            match statement.kind {
+                StatementKind::MarkovGraph(given) => order = Some(given),
+                StatementKind::Dp(given) => dp = Some(given),
+                StatementKind::MarkovSource(given) => source_order = Some(given),
+                StatementKind::Depth(given) => depth = Some(given),
+                _ => {}
+            }
+            let has_graph = matches!(statement.kind, StatementKind::MarkovGraph(_) | StatementKind::Dp(Dp::Window(_)))
+                || outline.first("nodes") == Some(statement.span);
+            if has_graph && goal.nodes.is_some() {
+                return Err(Stop::invalid(
+                    statement.span,
+                    "this fixes the kind of graph, so `--nodes` has nothing to search",
+                ));
+            }
+        }
+        let is_of_program = |statement: &&Statement| match &statement.kind {
+            StatementKind::Clause { heads, .. } => matches!(heads[0].table, TableName::H | TableName::Policy),
+            kind => matches!(kind, StatementKind::Dp(_) | StatementKind::Domain(_) | StatementKind::Bellman(_)),
+        };
+        let mut model = text.clone();
+        for Statement { span, .. } in statements.iter().rev().filter(is_of_program) {
+            model.replace_range(span.start - file.start..span.end - file.start, "");
+        }
+        let has = |names: &[&str]| names.iter().any(|name| outline.has(name));
+        let (has_upper, has_lower) = (has(&UPPER_PARTS) || goal.nodes.is_some(), has(&["source markov", "depth"]));
+
+        // Stand-ins let the rest be read. Whatever speaks of the graph needs the author's own.
+        let mut probe = text.clone();
+        for (is_needed, line) in [
+            (!has(&["graph", "nodes", "test", "h", "policy", "domain"]), "graph markov(0)\n"),
+            (
+                dp.is_none() && !has(&["h", "policy"]) && (outline.has("allowed") || !outline.has("domain")),
+                "dp feedback\n",
+            ),
+            (source_order.is_none() && depth.is_some(), "source markov(0)\n"),
+        ] {
+            probe += if is_needed { line } else { "" };
+        }
+        let given = with_model(source, name, &probe, Given::new)?;
+        let graph = order.map(Graph::Markov).or(outline.has("nodes").then(|| Graph::Listed(given.edges.clone())));
+        let (wants_upper, wants_lower) =
+            (has_upper || !has_lower, has_lower || goal.lower || (!has_upper && given.is_indecomposable));
+        Ok(Draft { text, model, outline, graph, dp, source_order, depth, wants_upper, wants_lower, given })
+    }
+}
+
+impl Given {
+    fn new(evaluator: Evaluator, model: Model) -> Result<Given> {
+        let (certificate, shape, outputs) =
+            (evaluator.certificate, &evaluator.certificate.shape, evaluator.certificate.shape.outputs.size());
+        let (program, table) = (FiniteProgram::new(&model, evaluator)?, certificate.tables.get(&TableName::H));
+        let h = program.as_ref().zip(table).map(|(program, table)| {
+            let entry = |state| {
+                if program.contains(state) { evaluator.entry(table, state).map(|value| near(&value)) } else { Ok(0.0) }
+            };
+            (0..program.size()).map(entry).collect::<Result<Vec<_>>>()
+        });
+        let keeps = |pair: usize| {
+            evaluator.in_domain(&belief_at(
+                &(0..model.pairs()).map(|other| Real::from(i64::from(other == pair))).collect::<Vec<_>>(),
+            ))
+        };
+        let domain = match program {
+            _ if certificate.domain.is_none() || shape.dp == Dp::InputDriven => None,
+            Some(ref program) => Some(program.domain.clone()),
+            None => Some((0..model.pairs()).map(keeps).collect::<Result<_>>()?),
+        };
+        drop(program);
+        let names = |axes: Axes| (0..axes.size().min(COORDINATES)).map(|index| axes.names(index).join(",")).collect();
+        let (channel, numbers) = (&model.channel, |numbers| near_all(numbers, near_probability, |it| it));
+        Ok(Given {
+            kernel: Kernel::new(channel, outputs)?,
+            is_indecomposable: channel_is_indecomposable(channel, evaluator.case())?
+                && (!channel.constrained || channel.is_connected()),
+            edges: model.graph.edges().listed.unwrap_or_default().to_vec(),
+            outputs: shape.outputs.labels.iter().map(ToString::to_string).collect(),
+            nodes: names(shape.node_axes()),
+            states: names(shape.state_axes()),
+            test: certificate.tables.contains_key(&TableName::Test).then(|| numbers(&model.graph.test)),
+            source: model.source.as_ref().map(numbers),
+            h: h.transpose()?,
+            domain,
+            channel: model.channel,
+        })
+    }
+}

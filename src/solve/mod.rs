@@ -1,0 +1,70 @@
+//! Completes a draft into a certificate. Untrusted floating point: whatever it writes goes through `verify`
+//! like any other file, and nothing above imports it.
+#![allow(clippy::float_arithmetic)]
+
+mod ascent;
+mod draft;
+mod exact;
+mod graphs;
+mod lower;
+mod program;
+mod source;
+mod test;
+mod upper;
+mod write;
+
+use crate::budget::Clock;
+use crate::verify::{Note, Outcome};
+use draft::Draft;
+
+/// What is asked for, beyond what the draft says.
+#[derive(Clone, Debug, Default)]
+pub struct Goal {
+    /// Search the Q-graphs of up to so many nodes.
+    pub nodes: Option<usize>,
+    pub lower: bool,
+    pub seed: u64,
+}
+
+pub struct Session<'a> {
+    pub name: &'a str,
+    pub goal: &'a Goal,
+    /// When the search should end.
+    pub clock: Clock,
+    /// Is told the best so far.
+    pub progress: &'a (dyn Fn(&str) + Sync),
+    /// The verifier.
+    pub check: &'a (dyn Fn(&str) -> Outcome + Sync),
+}
+
+/// Why there is no certificate.
+pub enum Failure {
+    /// The draft is at fault, as the verifier would put it.
+    Draft(Box<Outcome>),
+    Search(Box<Note>),
+}
+
+impl Failure {
+    fn because(message: &str, help: &str) -> Failure {
+        Failure::Search(Box::new(Note { help: Some(help.into()), ..Note::plain(message) }))
+    }
+}
+
+type Found<T> = Result<T, Failure>;
+
+/// The draft's text, with what it lacks added below. `settings` are those of `--set`.
+pub fn complete(bytes: &[u8], settings: &[String], session: &Session) -> Found<String> {
+    let draft = Draft::read(session.name, bytes, settings, session.goal)?;
+    let (upper, lower) = std::thread::scope(|scope| {
+        let lower = std::thread::Builder::new().spawn_scoped(scope, || lower::complete(&draft, session));
+        let upper = upper::complete(&draft, session);
+        (
+            upper,
+            lower.map_or_else(
+                |_| lower::complete(&draft, session),
+                |thread| thread.join().unwrap_or_else(|bug| std::panic::resume_unwind(bug)),
+            ),
+        )
+    });
+    Ok([draft.text, upper?, lower?].concat())
+}

@@ -1,0 +1,185 @@
+//! A finite program in doubles, as linear maps between tests, rewards and flows. Numbered as in `dp`.
+
+use super::draft::Graph;
+use crate::budget::{Budget, Clock};
+use crate::limits::TABLE_ENTRIES;
+use crate::machine::{Kernel, add_multiple, log2};
+use crate::model::Edges;
+use crate::stop::{Result, Stop};
+use crate::syntax::tree::Dp;
+
+pub struct Program<'a> {
+    pub kernel: &'a Kernel,
+    pub nodes: usize,
+    /// The inputs in a state; and for a window, the order of the graph.
+    pub length: usize,
+    order: Option<usize>,
+    words: usize,
+    /// For each head and oldest input, the next heads with their probabilities.
+    pub runs: Vec<Vec<(usize, f64)>>,
+    /// By pair of state and action.
+    pub permitted: Vec<bool>,
+    entropies: Vec<f64>,
+}
+
+impl Graph {
+    pub fn nodes(&self, outputs: usize) -> usize {
+        match self {
+            Graph::Markov(order) => outputs.saturating_pow(*order as u32),
+            Graph::Listed(edges) => edges.len() / outputs,
+        }
+    }
+}
+
+impl<'a> Program<'a> {
+    /// `dp` is finite. `domain` says which heads of `dp feedback` are kept.
+    pub fn new(
+        kernel: &'a Kernel,
+        graph: &Graph,
+        dp: Dp,
+        domain: Option<&[bool]>,
+        budget: &Budget,
+    ) -> Result<Program<'a>> {
+        let Kernel { inputs, outputs, states, .. } = *kernel;
+        let nodes = graph.nodes(outputs);
+        let (length, order, heads) = match (dp, graph) {
+            (Dp::Window(length), Graph::Markov(order)) => (length, Some(*order), states),
+            (Dp::Feedback(delay), _) => (delay - 1, None, nodes.saturating_mul(states)),
+            _ => return Err(Stop::unknown("this program is not finite")),
+        };
+        let words = inputs.saturating_pow(length as u32);
+        if heads.saturating_mul(inputs).saturating_mul(words).max(nodes.saturating_mul(outputs)) > TABLE_ENTRIES {
+            return Err(Stop::unknown(format!("this program is past the limit of {TABLE_ENTRIES} entries")));
+        }
+        let edges = Edges { nodes, outputs, listed: if let Graph::Listed(edges) = graph { Some(edges) } else { None } };
+        let run = |run: usize| {
+            let (head, input) = (run / inputs, run % inputs);
+            let node = |output| if order.is_some() { 0 } else { edges.next(head / states, output) };
+            kernel
+                .moves(head % states, input)
+                .iter()
+                .map(|step| (node(step.output) * states + step.next, step.probability))
+                .collect()
+        };
+        let (allowed, entropies) =
+            (kernel.permitted(length, budget)?, kernel.entropies(order.map_or(0, |_| length), budget)?);
+        let pairs = 0..heads * inputs * words;
+        let permitted = pairs
+            .map(|pair| {
+                allowed[pair % allowed.len()] > 0.0 && domain.is_none_or(|domain| domain[pair / words / inputs])
+            })
+            .collect();
+        Ok(Program {
+            kernel,
+            nodes,
+            length,
+            order,
+            words,
+            runs: (0..heads * inputs).map(run).collect(),
+            permitted,
+            entropies,
+        })
+    }
+
+    pub fn states(&self) -> usize {
+        self.permitted.len() / self.kernel.inputs
+    }
+
+    /// By pair; minus infinity for one that is not permitted.
+    pub fn rewards(&self, test: &[f64]) -> Vec<f64> {
+        let cross = self.kernel.by_input(&test.iter().map(|probability| -log2(*probability)).collect::<Vec<_>>());
+        let mut rewards = if self.order.is_some() {
+            let mut rewards = self.kernel.look_back(cross, self.length, &Clock::default().into()).unwrap_or_default();
+            add_multiple(&mut rewards, -1.0, &self.entropies);
+            rewards
+        } else {
+            let rewards = cross.iter().zip(self.entropies.iter().cycle()).map(|(cross, entropy)| cross - entropy);
+            rewards.flat_map(|reward| std::iter::repeat_n(reward, self.words)).collect()
+        };
+        rewards
+            .iter_mut()
+            .zip(&self.permitted)
+            .filter(|(_, permitted)| !**permitted)
+            .for_each(|(reward, _)| *reward = f64::NEG_INFINITY);
+        rewards
+    }
+
+    /// From the frequency of each pair, that of each node and output. It is the transpose of `rewards`.
+    pub fn emissions(&self, flow: &[f64]) -> Vec<f64> {
+        let Kernel { inputs, outputs, states, .. } = *self.kernel;
+        let moves = |run: usize| self.kernel.moves(run / inputs % states, run % inputs);
+        let mut masses: Vec<f64> = if self.order.is_some() {
+            flow.to_vec()
+        } else {
+            flow.chunks(self.words).map(|run| run.iter().sum()).collect()
+        };
+        let mut words = self.words;
+        for left in (0..self.order.map_or(0, |_| self.length)).rev() {
+            let fanout = if Some(left) < self.order { outputs } else { 1 };
+            let mut later = vec![0.0; masses.len() / inputs * fanout];
+            for (block, later) in masses.chunks(states * inputs * words).zip(later.chunks_mut(fanout * states * words))
+            {
+                for (own, masses) in block.chunks(words).enumerate() {
+                    for step in self.kernel.moves_of(own) {
+                        add_multiple(
+                            &mut later[(step.output.min(fanout - 1) * states + step.next) * words..][..words],
+                            step.probability,
+                            masses,
+                        );
+                    }
+                }
+            }
+            (masses, words) = (later, words / inputs);
+        }
+        let mut emissions = vec![0.0; self.nodes * outputs];
+        for (run, mass) in masses.iter().enumerate() {
+            moves(run)
+                .iter()
+                .for_each(|step| emissions[run / inputs / states * outputs + step.output] += mass * step.probability);
+        }
+        emissions
+    }
+
+    /// The reward and the mean of h at the next state, by pair.
+    pub fn gains(&self, rewards: &[f64], h: &[f64], gains: &mut Vec<f64>) {
+        rewards.clone_into(gains);
+        for (gains, next) in gains.chunks_mut(self.words).zip(&self.runs) {
+            next.iter().for_each(|&(head, probability)| add_multiple(gains, probability, &h[head * self.words..]));
+        }
+    }
+
+    /// Adds the frequency of each next state, times `share`.
+    pub fn push(&self, flow: &[f64], share: f64, states: &mut [f64]) {
+        for (flow, next) in flow.chunks(self.words).zip(&self.runs) {
+            next.iter().for_each(|&(head, probability)| {
+                add_multiple(&mut states[head * self.words..], share * probability, flow)
+            });
+        }
+    }
+
+    /// For each state, the rho that h needs there; minus infinity for one that is excluded.
+    pub fn needs(&self, rewards: &[f64], h: &[f64], gains: &mut Vec<f64>) -> Vec<f64> {
+        self.gains(rewards, h, gains);
+        gains.chunks(self.kernel.inputs).zip(h).map(|(gains, h)| greatest(gains) - h).collect()
+    }
+
+    /// Relative value iteration, made lazy in case the chain is periodic. Gives the rho that h then needs.
+    pub fn relax(&self, rewards: &[f64], h: &mut [f64], sweeps: usize, clock: &Clock) -> f64 {
+        let mut gains = Vec::new();
+        for _ in (0..sweeps).take_while(|_| !clock.has_run_out()) {
+            let needs = self.needs(rewards, h, &mut gains);
+            let (most, mut spread) = (greatest(&needs), 0.0f64);
+            for (h, need) in h.iter_mut().zip(needs).filter(|(_, need)| need.is_finite()) {
+                (*h, spread) = (*h + 0.8 * (need - most), spread.max(most - need));
+            }
+            if spread < 1e-13 || !most.is_finite() {
+                break;
+            }
+        }
+        greatest(&self.needs(rewards, h, &mut gains))
+    }
+}
+
+pub fn greatest(values: &[f64]) -> f64 {
+    values.iter().fold(f64::NEG_INFINITY, |most, value| if *value > most { *value } else { most })
+}

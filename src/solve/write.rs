@@ -1,0 +1,101 @@
+//! Numbers and tables as text.
+
+use super::draft::{Draft, Graph};
+
+/// A line of a table is about this long.
+const LINE: usize = 116;
+
+/// A whole number of units in the last place, as a decimal without trailing zeros.
+pub fn decimal(units: f64, places: i32) -> String {
+    let text = format!("{:.*}", places as usize, units / 10f64.powi(places) + 0.0);
+    text.trim_end_matches('0').trim_end_matches('.').to_owned()
+}
+
+pub fn rounded(value: f64, places: i32) -> (f64, String) {
+    let units = (value * 10f64.powi(places)).round();
+    (units / 10f64.powi(places), decimal(units, places))
+}
+
+/// Rows that sum to exactly 1, in which nothing positive becomes 0.
+pub fn rounded_rows(rows: &[f64], width: usize, places: i32) -> (Vec<f64>, Vec<String>) {
+    let one = 10f64.powi(places);
+    let mut units: Vec<f64> =
+        rows.iter().map(|share| if *share > 0.0 { (share * one).round().max(1.0) } else { 0.0 }).collect();
+    for row in units.chunks_mut(width) {
+        let rest = one - row.iter().sum::<f64>();
+        row.iter_mut().max_by(|a, b| a.total_cmp(b)).into_iter().for_each(|largest| *largest += rest);
+    }
+    units.into_iter().map(|units| (units / one, decimal(units, places))).unzip()
+}
+
+pub fn table(name: &str, items: &[String]) -> String {
+    let mut lines = vec![String::new()];
+    for (index, item) in items.iter().enumerate() {
+        if lines.last().is_some_and(|line| !line.is_empty() && line.len() + item.len() > LINE) {
+            lines.push(String::new());
+        }
+        lines
+            .last_mut()
+            .into_iter()
+            .for_each(|line| line.extend([item.as_str(), if index + 1 < items.len() { ", " } else { "" }]));
+    }
+    let lines: Vec<&str> = lines.iter().map(|line| line.trim_end()).collect();
+    format!("{name} = [{}{}]\n", if lines.len() > 1 { "\n  " } else { "" }, lines.join("\n  "))
+}
+
+pub fn rows(name: &str, entries: &[String], width: usize) -> String {
+    table(name, &entries.chunks(width).map(|row| format!("[{}]", row.join(", "))).collect::<Vec<_>>())
+}
+
+pub fn graph(graph: &Graph, outputs: usize) -> String {
+    let Graph::Listed(edges) = graph else {
+        return if let Graph::Markov(order) = graph { format!("graph markov({order})\n") } else { String::new() };
+    };
+    let nodes: Vec<String> = (0..edges.len() / outputs).map(|node| node.to_string()).collect();
+    let edges: Vec<String> = edges.iter().map(ToString::to_string).collect();
+    format!(
+        "nodes {{{}}}\n{}",
+        nodes.join(", "),
+        if outputs > 1 { rows("next_node", &edges, outputs) } else { table("next_node", &edges) }
+    )
+}
+
+/// The name of each coordinate of a belief.
+pub fn coordinates(draft: &Draft, graph: &Graph) -> Vec<String> {
+    let nodes = match graph {
+        _ if draft.graph.is_some() => draft.given.nodes.clone(),
+        Graph::Listed(_) => (0..graph.nodes(draft.given.kernel.outputs)).map(|node| node.to_string()).collect(),
+        Graph::Markov(order) => (0..*order).fold(vec![String::new()], |words, _| {
+            words
+                .iter()
+                .flat_map(|word| draft.given.outputs.iter().map(move |output| format!("{word},{output}")))
+                .collect()
+        }),
+    };
+    let name = |node: &String, state: &String| format!("z[{}]", format!("{node},{state}").trim_matches(','));
+    nodes.iter().flat_map(|node| draft.given.states.iter().map(move |state| name(node, state))).collect()
+}
+
+/// The table of `dp feedback`, as an h on beliefs: each word of inputs gives a linear piece. A piece that is
+/// nowhere above another is left out.
+pub fn pieces(h: &[(f64, String)], coordinates: &[String], kept: Option<&[bool]>) -> String {
+    let words = h.len() / coordinates.len();
+    let heads = || (0..coordinates.len()).filter(|head| kept.is_none_or(|kept| kept[*head]));
+    let covers =
+        |upper: usize, lower: usize| heads().all(|head| h[head * words + upper].0 >= h[head * words + lower].0);
+    let is_needed =
+        |word: &usize| !(0..words).any(|other| covers(other, *word) && (other < *word || !covers(*word, other)));
+    let piece = |word: usize| {
+        let term = |head: usize| match h[head * words + word].1.as_str() {
+            "0" => None,
+            "1" => Some(coordinates[head].clone()),
+            text if text.contains(' ') => Some(format!("({text})*{}", coordinates[head])),
+            text => Some(format!("{text}*{}", coordinates[head])),
+        };
+        crate::number::signed_sum(heads().filter_map(term))
+    };
+    match &(0..words).filter(is_needed).map(piece).collect::<Vec<_>>()[..] {
+        [only] => format!("h(z) = {only}\n"),
+        pieces => format!("h(z) = max(\n  {})\n", pieces.join(",\n  ")),
+    }
+}
