@@ -140,6 +140,16 @@ impl Table {
         })
     }
 
+    /// The number of the clause that gives this row, if that gives the same to every row that it matches.
+    pub fn constant_clause(&self, row: usize) -> Option<usize> {
+        let mut owners = (row * self.width()..(row + 1) * self.width())
+            .map(|index| self.owners.get(index).map_or(Some(0), |owner| *owner));
+        let first = owners.next()??;
+        let clause = &self.clauses[first as usize];
+        let is_constant = clause.variables.is_empty() && matches!(clause.body, Body::Row(_) | Body::Value(_));
+        (is_constant && owners.all(|owner| owner == Some(first))).then_some(first as usize)
+    }
+
     /// Its entries, if it is packed.
     pub fn words(&self) -> Option<Rc<Vec<Word>>> {
         if let [Clause { body: Body::Packed { words, .. }, .. }] = &self.clauses[..] {

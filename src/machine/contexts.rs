@@ -3,6 +3,7 @@
 //! A context's table has, for each last letter and each start v, the probability from v of the context and
 //! then that letter. Any tree gives a bound, so the choice of which contexts to lengthen need not be trusted.
 
+use std::collections::HashMap;
 use std::f64::consts::LOG2_E;
 
 use rayon::prelude::*;
@@ -37,12 +38,13 @@ pub struct Contexts {
 pub struct Entropies {
     pub values: Vec<f64>,
     pub leaves: usize,
+    merges: usize,
     /// About how much the contexts that were cut short could change it.
     pub pruned: f64,
 }
 
-/// Subtrees this near the root are shared between threads.
-const SHARED_CONTEXTS: usize = 256;
+/// A level of contexts is kept in memory up to so many numbers.
+const LEVEL_NUMBERS: usize = 1 << 21;
 
 impl Contexts {
     /// The table of the empty context.
@@ -57,10 +59,15 @@ impl Contexts {
     /// The table with one more letter in front; `None` if that cannot occur.
     pub fn extended(&self, table: &[f64], letter: usize) -> Option<Vec<f64>> {
         let mut longer = vec![0.0; table.len()];
-        for (longer, column) in longer.chunks_mut(self.size).zip(table.chunks(self.size)) {
-            self.edges[letter]
-                .iter()
-                .for_each(|edge| longer[edge.from as usize] += edge.probability * column[edge.to as usize]);
+        // Two columns share a pass over the edges.
+        for (longer, columns) in longer.chunks_mut(2 * self.size).zip(table.chunks(2 * self.size)) {
+            let ((longer, other), (column, second)) = (longer.split_at_mut(self.size), columns.split_at(self.size));
+            for &Edge { from, to, probability, .. } in &self.edges[letter] {
+                longer[from as usize] += probability * column[to as usize];
+                if let (Some(sum), Some(mass)) = (other.get_mut(from as usize), second.get(to as usize)) {
+                    *sum += probability * mass;
+                }
+            }
         }
         longer.iter().any(|mass| *mass != 0.0).then_some(longer)
     }
@@ -101,7 +108,8 @@ impl Contexts {
             if self.given_start {
                 // A mass this small may have underflowed. To count it as free only lowers the bound.
                 let totals = self.totals(group);
-                let share = |(mass, total): (&f64, &f64)| if *mass < 1e-280 { 1.0 } else { mass / total };
+                let is_tiny = |mass: &f64| f64::from(*mass < 1e-280);
+                let share = |(mass, total): (&f64, &f64)| (mass / (total + is_tiny(mass))).max(is_tiny(mass));
                 group.chunks(self.size).for_each(|column| bits.extend(column.iter().zip(&totals).map(share)));
             } else {
                 // Any guess costs at least the entropy.
@@ -110,54 +118,94 @@ impl Contexts {
                 guesses.iter().for_each(|guess| bits.extend(std::iter::repeat_n(guess / all, self.size)));
             }
         }
-        bits.iter_mut().for_each(|share| *share = log2(*share).abs());
+        // The same operations, on the widest vectors that the processor has.
+        pulp::Arch::new().dispatch(
+            #[inline(always)]
+            || {
+                for share in &mut bits {
+                    *share = log2(*share).abs();
+                }
+            },
+        );
         bits
     }
 
-    /// Contexts are lengthened while their gap is above `threshold`. `None` if the time runs out.
+    /// Contexts are lengthened while their gap is above `threshold`: level by level while they are few, so that
+    /// they can be merged, and then each by itself. `None` if the time runs out.
     pub fn entropies(&self, threshold: f64, clock: &Clock) -> Option<Entropies> {
-        let mut found = self.nothing();
-        self.visit(&self.root(), 0, SHARED_CONTEXTS, (threshold, clock), &mut found)?;
+        let (mut found, mut level, mut length) = (self.nothing(), vec![self.root()], 0);
+        while level.first().is_some_and(|table| level.len() * (table.len() + 64) * self.edges.len() <= LEVEL_NUMBERS) {
+            (!clock.has_run_out()).then_some(())?;
+            level.retain(|table| !self.ends(table, length, threshold, &mut found));
+            let longer =
+                level.iter().flat_map(|table| (0..self.edges.len()).filter_map(|letter| self.extended(table, letter)));
+            (level, length) = (self.merged(longer, &mut found), length + 1);
+        }
+        let part = |tables: &[Vec<f64>]| {
+            let mut part = self.nothing();
+            tables.iter().try_for_each(|table| self.visit(table, length, threshold, clock, &mut part)).map(|()| part)
+        };
+        for part in level.par_chunks(level.len() / 64 + 1).with_max_len(1).map(part).collect::<Option<Vec<_>>>()? {
+            found.values.iter_mut().zip(part.values).for_each(|(sum, value)| *sum += value);
+            (found.leaves, found.pruned) = (found.leaves + part.leaves + 1, found.pruned + part.pruned);
+        }
         Some(found)
     }
 
     fn nothing(&self) -> Entropies {
-        Entropies { values: vec![0.0; self.size], leaves: 0, pruned: 0.0 }
+        Entropies { values: vec![0.0; self.size], leaves: 0, merges: 0, pruned: 0.0 }
     }
 
-    fn visit(
-        &self,
-        table: &[f64],
-        length: usize,
-        shared: usize,
-        limits: (f64, &Clock),
-        found: &mut Entropies,
-    ) -> Option<()> {
-        let (gap, letters) = (if length < self.longest { self.gap(table) } else { 0.0 }, self.edges.len());
-        (!limits.1.has_run_out()).then_some(())?;
-        let visit = |letter, found: &mut Entropies| {
-            self.extended(table, letter)
-                .map_or(Some(()), |longer| self.visit(&longer, length + 1, shared / letters.max(2), limits, found))
-        };
-        if gap > limits.0 && shared > 1 {
-            let part = |letter| Some(self.nothing()).and_then(|mut part| visit(letter, &mut part).map(|()| part));
-            for part in (0..letters).into_par_iter().map(part).collect::<Option<Vec<_>>>()? {
-                found.values.iter_mut().zip(part.values).for_each(|(sum, value)| *sum += value);
-                (found.leaves, found.pruned) = (found.leaves + part.leaves, found.pruned + part.pruned);
-            }
-        } else if gap > limits.0 {
-            (0..letters).try_for_each(|letter| visit(letter, found))?;
-        } else {
-            for (column, bits) in table.chunks(self.size).zip(self.surprises(table).chunks(self.size)) {
-                found.values.iter_mut().zip(column).zip(bits).for_each(|((sum, mass), bits)| *sum += mass * bits);
-            }
-            (found.leaves, found.pruned) = (found.leaves + 1, found.pruned + gap);
+    /// Tables that are about proportional stand for the same belief. What a context adds grows with each entry
+    /// of its table, so the later one may be replaced by a multiple of the earlier that errs on the safe side.
+    fn merged(&self, tables: impl Iterator<Item = Vec<f64>>, found: &mut Entropies) -> Vec<Vec<f64>> {
+        let (mut kept, mut numbers) = (Vec::<Vec<f64>>::new(), HashMap::<Vec<u64>, usize>::new());
+        for table in tables {
+            let total: f64 = table.iter().sum();
+            let shape = table.iter().map(|mass| ((mass / total).to_bits() + (1 << 11)) >> 12).collect();
+            let number = *numbers.entry(shape).or_insert(kept.len());
+            let Some(earlier) = kept.get_mut(number) else {
+                kept.push(table);
+                continue;
+            };
+            let ratios = table
+                .iter()
+                .zip(earlier.iter())
+                .filter(|(_, earlier)| **earlier > 0.0)
+                .map(|(mass, earlier)| mass / earlier);
+            let times = 1.0 + ratios.reduce(if self.given_start { f64::min } else { f64::max }).unwrap_or(f64::NAN);
+            earlier.iter_mut().for_each(|mass| *mass *= times);
+            found.merges += 1;
         }
-        Some(())
+        kept
+    }
+
+    /// Whether the context is a leaf. If so, it is counted.
+    fn ends(&self, table: &[f64], length: usize, threshold: f64, found: &mut Entropies) -> bool {
+        let gap = if length < self.longest { self.gap(table) } else { 0.0 };
+        if gap > threshold {
+            return false;
+        }
+        for (column, bits) in table.chunks(self.size).zip(self.surprises(table).chunks(self.size)) {
+            found.values.iter_mut().zip(column).zip(bits).for_each(|((sum, mass), bits)| *sum += mass * bits);
+        }
+        (found.leaves, found.pruned) = (found.leaves + 1, found.pruned + gap);
+        true
+    }
+
+    fn visit(&self, table: &[f64], length: usize, threshold: f64, clock: &Clock, found: &mut Entropies) -> Option<()> {
+        (!clock.has_run_out()).then_some(())?;
+        if self.ends(table, length, threshold, found) {
+            return Some(());
+        }
+        let mut longer = (0..self.edges.len()).filter_map(|letter| self.extended(table, letter));
+        longer.try_for_each(|longer| self.visit(&longer, length + 1, threshold, clock, found))
     }
 
     /// Times 1 plus a value, this bounds its error. `fan` is the most edges from one start.
     pub fn relative_error(&self, found: &Entropies, fan: usize) -> f64 {
-        2.0 * UNIT * (4 * (self.longest + 1) * (fan + 10) + (found.leaves + 3) * self.edges.len() + 64) as f64
+        2.0 * UNIT
+            * (4 * (self.longest + 1) * (fan + 10) + (found.leaves + 3) * self.edges.len() + 12 * found.merges + 64)
+                as f64
     }
 }

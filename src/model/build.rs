@@ -1,5 +1,7 @@
 //! Evaluates the tables of the model, and proves that each row is a distribution.
 
+use std::collections::HashMap;
+
 use super::{Channel, Emission, Graph, Model, Numbers};
 use crate::certificate::{GraphKind, Table};
 use crate::eval::{Evaluator, Storage};
@@ -65,11 +67,16 @@ impl Builder<'_> {
 
     /// Every row of a table. Words are >= 0, so a row of them needs only its sum checked.
     fn rows(&mut self, table: &Table) -> Result<Numbers> {
-        let (mut numbers, width) = (Numbers::of(table), table.width());
+        let (mut numbers, width, mut first_rows) = (Numbers::of(table), table.width(), HashMap::new());
         for row in 0..numbers.size() / width {
             let total = numbers.words().get(row * width..(row + 1) * width).and_then(Word::sum);
-            if total.is_none_or(|total| total.numerator != total.denominator) {
-                (row * width..).zip(self.row(table, row)?).for_each(|(index, value)| numbers.give(index, value));
+            if total.is_some_and(|total| total.numerator == total.denominator) {
+                continue;
+            }
+            // Rows that are one text without variables are one row, which is checked once.
+            match table.constant_clause(row).map(|clause| *first_rows.entry(clause).or_insert(row)) {
+                Some(first) if first != row && numbers.copy_words(first * width..(first + 1) * width, row * width) => {}
+                _ => (row * width..).zip(self.row(table, row)?).for_each(|(index, value)| numbers.give(index, value)),
             }
         }
         Ok(numbers)

@@ -1,6 +1,7 @@
-//! The values of a table: words where it is packed, and exact numbers elsewhere.
+//! The values of a table: words where they fit, and exact numbers elsewhere.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 use std::rc::Rc;
 
 use rug::Rational;
@@ -27,7 +28,7 @@ impl Numbers {
         self.size
     }
 
-    /// Empty if the table is not packed.
+    /// Empty if there is none.
     pub fn words(&self) -> &[Word] {
         &self.words
     }
@@ -40,11 +41,25 @@ impl Numbers {
         self.words.get(index).copied().filter(|word| word.is_present())
     }
 
-    /// For an entry that is no word.
+    /// An entry that is a word already stays as it is.
     pub fn give(&mut self, index: usize, value: Real) {
-        if self.word(index).is_none() {
-            self.others.insert(index, value);
+        let word = value
+            .as_rational()
+            .and_then(|it| Some(Word { numerator: it.numer().to_i64()?, denominator: it.denom().to_i64()? }));
+        match (self.word(index), word, Rc::get_mut(&mut self.words)) {
+            (Some(_), ..) => {}
+            (None, Some(word), Some(words)) => {
+                words.resize(self.size, Word::ABSENT);
+                words[index] = word;
+            }
+            _ => drop(self.others.insert(index, value)),
         }
+    }
+
+    /// Whether the entries are all words, and have been copied to `start`.
+    pub fn copy_words(&mut self, entries: Range<usize>, start: usize) -> bool {
+        let are_words = entries.clone().all(|index| self.word(index).is_some());
+        Rc::get_mut(&mut self.words).filter(|_| are_words).map(|words| words.copy_within(entries, start)).is_some()
     }
 
     pub fn get(&self, index: usize) -> Real {

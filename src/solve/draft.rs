@@ -27,7 +27,8 @@ pub enum Graph {
 pub struct Draft {
     /// As the author wrote it, with an assumption for each `--set`.
     pub text: String,
-    /// The same, without its program and its solution.
+    /// The same without its claims and its source; and then without its program and h too.
+    pub upper: String,
     pub model: String,
     pub outline: Outline,
     pub graph: Option<Graph>,
@@ -136,14 +137,26 @@ impl Draft {
                 ));
             }
         }
-        let is_of_program = |statement: &&Statement| match &statement.kind {
-            StatementKind::Clause { heads, .. } => matches!(heads[0].table, TableName::H | TableName::Policy),
-            kind => matches!(kind, StatementKind::Dp(_) | StatementKind::Domain(_) | StatementKind::Bellman(_)),
+        let without = |tables: &[TableName], others: fn(&StatementKind) -> bool| {
+            let mut rest = text.clone();
+            for Statement { kind, span } in statements.iter().rev() {
+                let is_table = matches!(kind, StatementKind::Clause { heads, .. } if tables.contains(&heads[0].table));
+                let is_apart = matches!(
+                    kind,
+                    StatementKind::Claim { .. } | StatementKind::MarkovSource(_) | StatementKind::Depth(_)
+                );
+                if is_table || is_apart || others(kind) {
+                    // Its line breaks stay, so that other lines keep their numbers.
+                    let breaks: String = source.text(*span).matches('\n').collect();
+                    rest.replace_range(span.start - file.start..span.end - file.start, &breaks);
+                }
+            }
+            rest
         };
-        let mut model = text.clone();
-        for Statement { span, .. } in statements.iter().rev().filter(is_of_program) {
-            model.replace_range(span.start - file.start..span.end - file.start, "");
-        }
+        let upper = without(&[TableName::Source], |_| false);
+        let model = without(&[TableName::Source, TableName::H, TableName::Policy], |kind| {
+            matches!(kind, StatementKind::Dp(_) | StatementKind::Domain(_) | StatementKind::Bellman(_))
+        });
         let has = |names: &[&str]| names.iter().any(|name| outline.has(name));
         let (has_upper, has_lower) = (has(&UPPER_PARTS) || goal.nodes.is_some(), has(&["source markov", "depth"]));
 
@@ -163,7 +176,7 @@ impl Draft {
         let graph = order.map(Graph::Markov).or(outline.has("nodes").then(|| Graph::Listed(given.edges.clone())));
         let (wants_upper, wants_lower) =
             (has_upper || !has_lower, has_lower || goal.lower || (!has_upper && given.is_indecomposable));
-        Ok(Draft { text, model, outline, graph, dp, source_order, depth, wants_upper, wants_lower, given })
+        Ok(Draft { text, upper, model, outline, graph, dp, source_order, depth, wants_upper, wants_lower, given })
     }
 }
 

@@ -14,9 +14,9 @@ const DEPTH: usize = 64;
 /// An order that is chosen here gives a source of no more entries.
 const MOST_ENTRIES: usize = 1 << 12;
 const PLACES: i32 = 7;
-const ITERATIONS: usize = 60;
+const ITERATIONS: usize = 40;
 /// The work that a claim may ask of the verifier: some seconds.
-const MOST_WORK: usize = 700_000_000;
+const MOST_WORK: usize = 800_000_000;
 
 pub fn complete(draft: &Draft, session: &Session) -> Found<String> {
     if !draft.wants_lower || (draft.has("source") && draft.has("depth")) {
@@ -32,9 +32,9 @@ pub fn complete(draft: &Draft, session: &Session) -> Found<String> {
         Some(given) => given.clone(),
         None => {
             let (order, shares) = best_source(draft, session, depth)?;
-            let (shares, entries) = write::rounded_rows(&shares, draft.given.kernel.inputs, PLACES);
+            let shares = write::rounded_rows(&shares, draft.given.kernel.inputs, PLACES);
             text += &format!("source markov({order})\n").repeat(draft.source_order.is_none().into());
-            text += &write::rows("source", &entries, draft.given.kernel.inputs);
+            text += &write::rows("source", &write::decimals(&shares, PLACES), draft.given.kernel.inputs);
             shares
         }
     };
@@ -87,8 +87,8 @@ fn best_source(draft: &Draft, session: &Session, depth: usize) -> Found<(usize, 
             threshold: &mut threshold,
             leaves: (12 * chain.classes[0].size).clamp(500, 20_000),
         };
-        let report = |rate| (session.progress)(&format!("at least {rate:.8}, with a source of order {order}"));
-        climber.climb(&mut source, if is_last { 8 * ITERATIONS } else { ITERATIONS }, &share, report);
+        let report = |rate| (session.progress)(&format!("at least about {rate:.6}, with a source of order {order}"));
+        climber.climb(&mut source, if is_last { 4 * ITERATIONS } else { ITERATIONS }, &share, report);
         let (took, shares) = (start.elapsed(), source.probabilities());
         logits = source.logits;
         if fixed.is_some() {

@@ -10,6 +10,7 @@ mod lower;
 mod program;
 mod source;
 mod test;
+mod tree;
 mod upper;
 mod write;
 

@@ -1,6 +1,7 @@
 //! A finite program in doubles, as linear maps between tests, rewards and flows. Numbered as in `dp`.
 
 use super::draft::Graph;
+use super::tree::Tree;
 use crate::budget::{Budget, Clock};
 use crate::limits::TABLE_ENTRIES;
 use crate::machine::{Kernel, add_multiple, log2};
@@ -20,6 +21,8 @@ pub struct Program<'a> {
     /// By pair of state and action.
     pub permitted: Vec<bool>,
     entropies: Vec<f64>,
+    /// Nodes that must share a row of the test.
+    tree: Option<Tree>,
 }
 
 impl Graph {
@@ -78,7 +81,12 @@ impl<'a> Program<'a> {
             runs: (0..heads * inputs).map(run).collect(),
             permitted,
             entropies,
+            tree: None,
         })
+    }
+
+    pub fn with_tree(self, tree: Option<Tree>) -> Program<'a> {
+        Program { tree, ..self }
     }
 
     pub fn states(&self) -> usize {
@@ -137,6 +145,7 @@ impl<'a> Program<'a> {
                 .iter()
                 .for_each(|step| emissions[run / inputs / states * outputs + step.output] += mass * step.probability);
         }
+        self.tree.iter().for_each(|tree| tree.pool(&mut emissions));
         emissions
     }
 

@@ -1,4 +1,4 @@
-//! The best Markov source of an order: Blahut and Arimoto's step, with the gradient of the verifier's own bound.
+//! The best Markov source of an order: Blahut and Arimoto's step, with the gradient of a tree of contexts.
 
 use rayon::prelude::*;
 
@@ -115,12 +115,14 @@ pub struct Climber<'a> {
 }
 
 impl Climber<'_> {
-    /// Climbs until little is left to gain. `report` is told each rate, which the pruning makes a little low.
+    /// Climbs until little is left to gain. `report` is told each rate, which the pruning makes a little high.
     pub fn climb(&mut self, source: &mut Ascent, iterations: usize, clock: &Clock, report: impl Fn(f64)) -> Option<()> {
         let (inputs, mut highest) = (self.chain.inputs, f64::NEG_INFINITY);
         for iteration in (0..iterations).take_while(|_| !clock.has_run_out()) {
             let shares = source.probabilities();
-            let rate = Rate::new(self.chain, &self.chain.classes[0], &shares, self.depth)?;
+            let mut rate = Rate::new(self.chain, &self.chain.classes[0], &shares, self.depth)?;
+            // Without the start, the entropy is too high; but on a small tree it is much the nearer of the two.
+            rate.outputs.given_start = false;
             let [gain, loss] = [&rate.outputs, &rate.noise]
                 .map(|contexts| Tree { contexts, threshold: *self.threshold, entries: shares.len() }.slope());
             let crowding = (gain.leaves + loss.leaves) as f64 / self.leaves as f64;
@@ -148,7 +150,8 @@ impl Climber<'_> {
                 dot(weights, &f),
             );
             report(value);
-            if left < 1e-13 && iteration > 4 {
+            // If the time has run out, the potential is unfinished.
+            if (left < 1e-13 * shares.len() as f64 && iteration > 4) || clock.has_run_out() {
                 break;
             }
             if value < highest - 1e-3 {

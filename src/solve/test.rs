@@ -16,6 +16,8 @@ pub struct Fit {
     pub test: Vec<f64>,
     pub h: Vec<f64>,
     pub rho: f64,
+    /// The frequency of each pair under the last policy; empty if the test was not fitted.
+    pub flow: Vec<f64>,
 }
 
 /// When to stop, beside the clock.
@@ -107,7 +109,8 @@ pub fn fit(program: &Program, limits: Limits, clock: &Clock, report: impl Fn(f64
     let (everything, zeros) = (indicator(program), vec![0.0; program.states()]);
     let possible = program.emissions(&everything);
     let mut average = best_test(program, &everything, &possible);
-    let mut best = Fit { rho: greatest(&program.rewards(&average)), test: average.clone(), h: zeros.clone() };
+    let mut best =
+        Fit { rho: greatest(&program.rewards(&average)), test: average.clone(), h: zeros.clone(), flow: Vec::new() };
     let mut policy = Ascent::uniform(program.kernel.inputs, &program.permitted);
     let mut tracker = Tracker {
         program,
@@ -144,7 +147,7 @@ pub fn fit(program: &Program, limits: Limits, clock: &Clock, report: impl Fn(f64
             let rho = program.relax(&program.rewards(test), &mut h, iteration.min(100), &Clock::default());
             improved = if rho < best.rho - limits.tolerance { iteration } else { improved };
             if rho < best.rho {
-                best = Fit { test: test.clone(), h, rho };
+                best = Fit { test: test.clone(), h, rho, flow: Vec::new() };
             }
         }
         report(best.rho);
@@ -157,14 +160,14 @@ pub fn fit(program: &Program, limits: Limits, clock: &Clock, report: impl Fn(f64
         }
         highest = highest.max(value);
     }
-    best
+    Fit { flow: tracker.flow, ..best }
 }
 
 /// For an h that is given. The flow then need not balance, so all pairs form one row.
 pub fn fit_to(program: &Program, h: &[f64], clock: &Clock) -> Fit {
     let possible = program.emissions(&indicator(program));
     let (mut flow, mut gains) = (Ascent::uniform(program.permitted.len(), &program.permitted), Vec::new());
-    let mut best = Fit { test: Vec::new(), h: h.to_vec(), rho: f64::INFINITY };
+    let mut best = Fit { test: Vec::new(), h: h.to_vec(), rho: f64::INFINITY, flow: Vec::new() };
     for _ in 0..20_000 {
         let test = best_test(program, &flow.probabilities(), &possible);
         let rho = greatest(&program.needs(&program.rewards(&test), h, &mut gains));

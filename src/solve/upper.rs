@@ -5,14 +5,18 @@ use std::time::Instant;
 use super::draft::{Draft, Graph};
 use super::program::{Program, greatest};
 use super::test::{Fit, Limits, THOROUGH, fit, fit_to};
+use super::tree::Tree;
 use super::{Failure, Found, Session, exact, graphs, write};
 use crate::budget::{Budget, Clock};
 use crate::limits::SECONDS;
 use crate::syntax::tree::{Bellman, Dp};
-use crate::verify::{CheckName, Outcome, Quantity, Status, reason};
+use crate::verify::{CheckName, Outcome, Quantity, Status, Verdict, reason};
 
 /// A graph or a window that is chosen here keeps the file below about 2 MB.
 const MOST_ENTRIES: usize = 1 << 16;
+/// A test with more entries becomes a context tree with up to so many leaves.
+const LONGEST_TEST: usize = 1 << 18;
+const MOST_LEAVES: usize = 24_000;
 /// An h on beliefs is chosen up to so many coordinates, and has up to so many pieces.
 const MOST_COORDINATES: usize = 64;
 const MOST_PIECES: usize = 128;
@@ -28,6 +32,7 @@ struct Layout {
     graph: Graph,
     finite: Dp,
     domain: Option<Vec<bool>>,
+    tree: Option<Tree>,
 }
 
 struct Upper<'a> {
@@ -74,13 +79,14 @@ impl Upper<'_> {
             layout.domain.as_deref(),
             &Budget::new(SECONDS),
         )
+        .map(|program| program.with_tree(layout.tree.clone()))
         .map_err(|stop| Failure::because(&reason(stop).message, "take a smaller graph or window"))
     }
 
     /// With the draft's domain; or, if its test has zeros, with the states that keep clear of them.
     fn layout(&self, graph: Graph, finite: Dp) -> Found<Layout> {
         let given = &self.draft.given;
-        let mut layout = Layout { graph, finite, domain: None };
+        let mut layout = Layout { graph, finite, domain: None, tree: None };
         if matches!(finite, Dp::Window(_)) || (given.domain.is_none() && given.test.is_none()) {
             return Ok(layout);
         }
@@ -134,7 +140,7 @@ impl Upper<'_> {
             let states = h.iter_mut().zip(program.permitted.chunks(program.kernel.inputs));
             states.for_each(|(h, actions)| *h = if actions.contains(&true) { *h - first } else { 0.0 });
         }
-        Fit { test, h, rho }
+        Fit { test, h, rho, flow: Vec::new() }
     }
 
     fn search(&self, clock: &Clock) -> Found<(Layout, Fit)> {
@@ -186,8 +192,22 @@ impl Upper<'_> {
             Some((layout, fit)) => (layout, Some(fit)),
             None => (self.layout(ladder[0].0.clone(), ladder[0].1)?, None),
         };
+        let layout = self.with_tree(layout, &clock.share(0.25))?;
         let fit = self.fit(&layout, THOROUGH, clock)?;
         Ok((layout, rough.filter(|rough| rough.rho < fit.rho).unwrap_or(fit)))
+    }
+
+    /// A Markov test that is too long to write out is tied to a context tree, which a first fit shapes.
+    fn with_tree(&self, layout: Layout, clock: &Clock) -> Found<Layout> {
+        let (Graph::Markov(order), outputs) = (layout.graph.clone(), self.draft.given.kernel.outputs) else {
+            return Ok(layout);
+        };
+        if layout.graph.nodes(outputs) * outputs <= LONGEST_TEST || self.draft.has("test") || self.draft.has("h") {
+            return Ok(layout);
+        }
+        let emissions =
+            self.program(&layout)?.emissions(&self.fit(&layout, Limits { iterations: 150, ..THOROUGH }, clock)?.flow);
+        Ok(Layout { tree: Some(Tree::fitted(&emissions, order, outputs, MOST_LEAVES)), ..layout })
     }
 
     fn best_graph(&self, most: usize, clock: &Clock) -> Graph {
@@ -195,7 +215,8 @@ impl Upper<'_> {
         let finite =
             self.draft.dp.filter(|dp| dp.is_finite()).unwrap_or(Dp::Feedback(if kernel.inputs > 2 { 2 } else { 3 }));
         let rate = |edges: &[usize], rival| {
-            let program = self.program(&Layout { graph: Graph::Listed(edges.to_vec()), finite, domain: None });
+            let program =
+                self.program(&Layout { graph: Graph::Listed(edges.to_vec()), finite, domain: None, tree: None });
             program.map_or(f64::INFINITY, |program| {
                 fit(&program, Limits { iterations: 300, tolerance: 2e-8, rival }, clock, drop).rho
             })
@@ -258,10 +279,14 @@ impl Upper<'_> {
             return Ok(text);
         }
         let places = if found.test.len().max(found.h.len()) <= 1 << 13 { 9 } else { 7 };
-        let (test, entries) = write::rounded_rows(&found.test, program.kernel.outputs, places);
+        let test = write::rounded_rows(&found.test, program.kernel.outputs, places);
+        let written = layout.tree.as_ref().map_or_else(
+            || self.test(&write::decimals(&test, places)),
+            |tree| tree.clauses(&test, &draft.given.outputs, places),
+        );
         let fit =
             self.for_test(&program, draft.given.test.clone().unwrap_or(test), &found.h, &self.session.clock.share(0.3));
-        let head = self.frame(layout, self.is_belief) + self.inequality() + &self.test(&entries);
+        let head = self.frame(layout, self.is_belief) + self.inequality() + &written;
         if self.is_belief && draft.has("h") {
             return self.with_least_rho(head);
         }
@@ -308,17 +333,14 @@ impl Upper<'_> {
                 + &self.test(&entries)
                 + &self.solution(layout, &values[0].1, &values[1..])
         };
-        let holds = |text: &String| {
-            matches!((self.session.check)(&format!("{}{text}", draft.text)), Outcome::Checked(findings)
-            if findings.checks.iter().all(|check| check.status == Status::Pass || check.name == CheckName::Claim))
-        };
+        let holds = |text: &String| (self.session.check)(&format!("{}{text}", draft.upper)).verdict() == Verdict::Pass;
         [with(""), with(self.inequality())].into_iter().find(holds)
     }
 
     /// For an h on beliefs that the draft gives. The verifier knows the least rho, or else it is bisected.
     fn with_least_rho(&self, head: String) -> Found<String> {
         let with = |rho: &str| format!("{head}rho = {rho}\n");
-        let bound = |rho: &str| match (self.session.check)(&format!("{}{}", self.draft.text, with(rho))) {
+        let bound = |rho: &str| match (self.session.check)(&format!("{}{}", self.draft.upper, with(rho))) {
             Outcome::Checked(ref findings)
                 if let Some(check) = findings
                     .checks

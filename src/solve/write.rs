@@ -17,7 +17,7 @@ pub fn rounded(value: f64, places: i32) -> (f64, String) {
 }
 
 /// Rows that sum to exactly 1, in which nothing positive becomes 0.
-pub fn rounded_rows(rows: &[f64], width: usize, places: i32) -> (Vec<f64>, Vec<String>) {
+pub fn rounded_rows(rows: &[f64], width: usize, places: i32) -> Vec<f64> {
     let one = 10f64.powi(places);
     let mut units: Vec<f64> =
         rows.iter().map(|share| if *share > 0.0 { (share * one).round().max(1.0) } else { 0.0 }).collect();
@@ -25,7 +25,11 @@ pub fn rounded_rows(rows: &[f64], width: usize, places: i32) -> (Vec<f64>, Vec<S
         let rest = one - row.iter().sum::<f64>();
         row.iter_mut().max_by(|a, b| a.total_cmp(b)).into_iter().for_each(|largest| *largest += rest);
     }
-    units.into_iter().map(|units| (units / one, decimal(units, places))).unzip()
+    units.into_iter().map(|units| units / one).collect()
+}
+
+pub fn decimals(values: &[f64], places: i32) -> Vec<String> {
+    values.iter().map(|value| rounded(*value, places).1).collect()
 }
 
 pub fn table(name: &str, items: &[String]) -> String {

@@ -70,8 +70,8 @@ fn numbers(task: &Task, context: Option<Context>) -> Findings {
     };
     let mut findings =
         Findings { assumptions: certificate.assumptions.iter().map(text).collect(), ..Findings::default() };
-    // With a free parameter, a value would be that of one case only.
-    let fixed = context.filter(|_| !certificate.has_free_parameter());
+    // These values are those of one case. They are dropped again if there is another.
+    let fixed = context.filter(|context| !context.free);
     for (index, definition) in certificate.definitions.iter().enumerate() {
         let name = definition.name.text.clone();
         let value = |context: Option<Context>| Quantity::new(&context?.constants.real(index).ok()?, context?.case).ok();
@@ -79,14 +79,17 @@ fn numbers(task: &Task, context: Option<Context>) -> Findings {
             Meaning::Let(body) if Some(index) == certificate.rho => {
                 let context = if definition.reliance.varies { fixed } else { context };
                 let exact = context.and_then(|context| Quantity::new(&context.rho().ok()?, context.case).ok());
-                findings.rho =
-                    exact.or((definition.reliance.varies && fixed.is_none()).then(|| Quantity::Formula(text(body))));
+                findings.rho_formula =
+                    (definition.reliance.varies && certificate.has_free_parameter()).then(|| text(body));
+                findings.rho = exact.or(findings.rho_formula.clone().map(Quantity::Formula));
             }
             Meaning::Let(_) => {}
             Meaning::Param { range, value: None } => findings.ranges.push((name, interval(range))),
             Meaning::Param { value: Some(term), range } => {
                 // Its interval then restricts the parameters that are still free.
-                if fixed.is_none() && [&range.lower, &range.upper].iter().any(|end| certificate.reliance(end).varies) {
+                if certificate.has_free_parameter()
+                    && [&range.lower, &range.upper].iter().any(|end| certificate.reliance(end).varies)
+                {
                     let [above, below] =
                         [range.includes_lower, range.includes_upper].map(|closed| if closed { "<=" } else { "<" });
                     findings.assumptions.push(format!(

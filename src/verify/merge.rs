@@ -1,6 +1,6 @@
 //! What two cases of the parameters say together.
 
-use super::{Check, Consequences, Findings, Status};
+use super::{Check, Consequences, Findings, Quantity, Status};
 
 impl Check {
     /// Keeps the graver result, and of two alike the earlier.
@@ -35,6 +35,8 @@ impl Findings {
             agree(&mut mine.test_positive, theirs.test_positive);
             agree(&mut mine.jointly_indecomposable, theirs.jointly_indecomposable);
         }
+        self.rho = self.rho_formula.clone().map(Quantity::Formula).or(self.rho.take());
+        self.roots.iter_mut().for_each(|root| root.value = None);
         self.source.iter_mut().for_each(|source| source.bound = None);
         self.checks.iter_mut().zip(other.checks).for_each(|(mine, theirs)| mine.absorb(theirs));
         self.consequences = self.consequences.take().zip(other.consequences).map(|(mine, theirs)| {

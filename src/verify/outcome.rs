@@ -101,6 +101,8 @@ pub struct Findings {
     pub graph: Option<GraphFacts>,
     pub program: Option<ProgramFacts>,
     pub rho: Option<Quantity>,
+    /// As written, if it depends on a free parameter.
+    pub rho_formula: Option<String>,
     pub checks: Vec<Check>,
     /// Present once the Bellman inequality is proved.
     pub consequences: Option<Consequences>,
@@ -293,7 +295,9 @@ impl fmt::Display for Quantity {
                     (lower, upper) if lower != upper => {
                         write!(out, "{exact} in [{}, {}]", abridge(&lower, 60), abridge(&upper, 60))
                     }
-                    (decimal, _) if abridge(&decimal, 160) == exact => out.write_str(&exact),
+                    (decimal, _) if decimal == exact || (exact.len() > 12 && decimal.len() < exact.len()) => {
+                        out.write_str(&decimal)
+                    }
                     (decimal, _) => write!(out, "{exact} = {}", abridge(&decimal, 60)),
                 }
             }

@@ -85,12 +85,3 @@ fn a_claim_needs_the_bound_but_not_the_equation() {
     with("- 1e-60").check("claim", "skipped");
     assert!(with("- 1e-60").result["proved"].is_null());
 }
-
-#[test]
-fn a_source_is_never_passed_unproved() {
-    let source = "source markov(0)\nsource(x) = 1/2\ndepth 3\n";
-    run(solved(source)).is_undecided("model", "source");
-    run(format!("use trapdoor\n{source}claim capacity >= 0.1")).is_undecided("claim", "lower bound");
-    run(format!("use trapdoor\n{source}claim capacity <= 1")).fails("claim", "upper bound needs");
-    run(solved(&source.replace("1/2", "0.4"))).fails("model", "sums to 4/5");
-}

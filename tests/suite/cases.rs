@@ -39,13 +39,8 @@ fn other_shapes_pass_and_their_twins_fail() {
 }
 
 #[test]
-fn lower_bounds_get_their_verdicts_or_none() {
-    for text in texts("tests/cases/lower") {
-        let run = run(&text);
-        if run.verdict() != "undecided" {
-            meets(&run, &text);
-        }
-    }
+fn lower_cases_get_their_verdicts() {
+    texts("tests/cases/lower").for_each(|text| meets(&run(&text), &text));
 }
 
 #[test]

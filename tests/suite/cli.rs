@@ -21,7 +21,7 @@ fn verify(arguments: &[&str]) -> (i32, String) {
 const PASS: &str = "certificates/trapdoor.bell";
 const FAIL: &str = "tests/cases/exact/trapdoor_rho_low.bell";
 const ERROR: &str = "tests/cases/exact/error_syntax.bell";
-const UNDECIDED: &str = "tests/cases/lower/trapdoor_first_order.bell";
+const UNDECIDED: &str = "tests/cases/undecided.bell";
 
 #[test]
 fn the_worst_verdict_is_the_exit_code_and_every_file_is_checked() {

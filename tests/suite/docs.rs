@@ -10,7 +10,8 @@ fn console_blocks_show_what_the_commands_print() {
     let folder = std::path::Path::new(env!("CARGO_BIN_EXE_bellcert")).parent().unwrap();
     let search_path = format!("{}:{}", folder.display(), std::env::var("PATH").unwrap());
     let mut commands = 0;
-    for page in pages.chain([root().join("README.md")]) {
+    for page in pages.filter(|page| page.extension().is_some_and(|kind| kind == "md")).chain([root().join("README.md")])
+    {
         let text = std::fs::read_to_string(&page).unwrap();
         // Each page has a folder of its own, in which the project's examples are at hand.
         let scratch = tempfile::tempdir().unwrap();

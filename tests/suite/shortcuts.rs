@@ -23,7 +23,7 @@ fn both(text: &str) -> Run {
 
 #[test]
 fn every_case_has_one_verdict() {
-    for folder in ["tests/cases/exact", "tests/cases/large", "certificates"] {
+    for folder in ["tests/cases/exact", "tests/cases/large", "tests/cases/lower", "certificates"] {
         certificates_in(folder).iter().for_each(|path| drop(both(&std::fs::read_to_string(path).unwrap())));
     }
 }

@@ -1,0 +1,192 @@
+//! `bellcert solve`. Each search here ends by converging, long before its time is out.
+#![allow(clippy::float_arithmetic)]
+
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+use bellcert::{Options, Search, Verdict};
+
+use crate::cli::bellcert;
+use crate::support::{Run, TRAPDOOR, case, certificates_in, run, run_with};
+
+fn search() -> Search {
+    Search::new(Duration::from_secs(300))
+}
+
+/// The certificate, which must keep the draft and pass by itself.
+#[track_caller]
+fn solved_with(draft: &str, search: &Search, options: &Options) -> (String, Run) {
+    let (certificate, report) = bellcert::solve("draft", draft.as_bytes(), search, options, |_| {});
+    let certificate = certificate.unwrap_or_else(|| panic!("{}", report.to_text(false)));
+    let checked = run(&certificate);
+    assert!(certificate.starts_with(draft.trim_end()) && checked.passes().verdict() == "pass");
+    (certificate, checked)
+}
+
+fn number(value: &serde_json::Value) -> f64 {
+    value.as_str().unwrap().parse().unwrap()
+}
+
+#[track_caller]
+fn reaches(draft: &str, search: &Search, optimum: f64) {
+    let (_, checked) = solved_with(draft, search, &Options::new());
+    assert!((number(&checked.result["rho"]["upper"]) - optimum).abs() < 1e-7, "{}", checked.story);
+    assert_eq!(checked.result["proved"]["at_most_rho"][0], "capacity");
+}
+
+const RUN_LENGTH: &str = "inputs {0, 1}\noutputs {0, 1, ?}\nstates {0, 1}\nallowed(x | s) = x + s <= 1\n\
+                          channel(y | x, _) = [y == x or y == ?]/2\nnext_state(x, _, _) = x\n";
+
+#[test]
+fn windows_reach_the_published_optima() {
+    for (channel, order, optimum) in [
+        ("use trapdoor", 3, 0.5786386),
+        ("use trapdoor", 6, 0.5754579),
+        ("use dicode_erasure(1/2)", 2, 0.6809220),
+        ("use dicode_erasure(1/2)", 4, 0.6753224),
+        ("use ising", 3, 0.5479935),
+        (RUN_LENGTH, 1, 0.3962406),
+    ] {
+        reaches(&format!("{channel}\ngraph markov({order})\ndp window({order})"), &search(), optimum);
+    }
+    reaches("use ising\ngraph markov(3)", &search(), 0.5479935);
+}
+
+#[test]
+fn graphs_reach_the_feedback_capacities() {
+    reaches("use trapdoor\ndp feedback", &search().nodes(3), 0.6942419);
+    reaches("use ising\ndp feedback", &search().nodes(4), 0.5755216);
+    reaches(RUN_LENGTH, &search().nodes(2), 0.4056852);
+}
+
+#[test]
+fn a_local_search_follows_its_seed() {
+    let draft = "inputs {0, 1}\noutputs {0, 1, 2, 3, 4, 5, 6, 7, 8, 9}\nstates {0, 1}\n\
+                 channel(y | x, s) = ([y == x] + [y == s])/2\nnext_state(x, _, _) = x\ndp feedback";
+    let found = |seed| solved_with(draft, &search().nodes(2).seed(seed), &Options::new()).0;
+    assert!(found(7) == found(7) && found(7).contains("nodes {0, 1}"));
+}
+
+#[test]
+fn periodic_and_decomposable_channels_are_solved() {
+    let start = "inputs {0, 1}\noutputs {0, 1, 2}\nstates {0, 1}\ngraph markov(0)\ndp window(0)\nchannel(y | x, 0) = [y == x]\n";
+    reaches(&format!("{start}channel(y | x, 1) = [y < 2]/2\nnext_state(_, _, s) = 1 - s"), &search(), 0.5);
+    reaches(&format!("{start}channel(y | x, 1) = [y == 2*x]\nnext_state(_, _, s) = s"), &search(), 3f64.log2());
+}
+
+#[test]
+fn a_closed_form_is_written_where_there_is_one() {
+    for program in
+        ["", "dp window(1)", "dp feedback(2)", "h(z) = max(z[0,1], z[1,0])", "dp window(1)\nh = [0, 1/2, 1/2, 0]"]
+    {
+        let (text, checked) =
+            solved_with(&format!("use trapdoor\ngraph markov(1)\n{program}"), &search(), &Options::new());
+        assert!(text.contains("test = [[2/3, 1/3], [1/3, 2/3]]\nrho = log2(3/2)\n"), "{text}");
+        checked.check("attained", "pass");
+    }
+}
+
+#[test]
+fn what_is_given_is_kept_and_the_rest_is_found() {
+    reaches(&format!("{TRAPDOOR}h(z) = 0"), &search(), 3f64.log2());
+    reaches("use trapdoor\ngraph markov(1)\ndp window(1)\nh(_, _) = 0", &search(), 0.7048370);
+    reaches("use trapdoor\ngraph markov(2)\ndp window(2)\nrho = 0.6", &search(), 0.6);
+    let dicode = case("parametric/paper_dicode");
+    let lines = dicode.lines().filter(|line| !["domain", "rho", "h(z)"].iter().any(|start| line.starts_with(start)));
+    let (text, checked) =
+        solved_with(&lines.collect::<Vec<_>>().join("\n"), &search(), &Options::new().set("eps = 1/2"));
+    assert!(text.contains("domain z[1,1] == 0") && checked.result["rho"]["upper"] == "0.6785093185", "{text}");
+}
+
+#[test]
+fn a_source_is_optimised() {
+    for (draft, rate) in [
+        ("use dicode_erasure(1/2)\nsource markov(1)", 0.67361),
+        ("use trapdoor\nsource markov(1)\ndepth 16", 0.56731),
+        (&format!("{RUN_LENGTH}source markov(1)"), 0.39298),
+    ] {
+        let (_, checked) = solved_with(draft, &search(), &Options::new());
+        let proved = number(&checked.result["source"]["capacity_at_least"]["lower"]);
+        assert!((rate..rate + 1e-4).contains(&proved) && checked.result["rho"].is_null(), "{}", checked.story);
+    }
+}
+
+#[test]
+fn what_does_not_pass_is_not_given() {
+    for (draft, verdict, words) in [
+        ("use trapdoor\ngraph markov(1)\nclaim capacity <= 0.58", Verdict::Fail, "exceeds the claimed value"),
+        ("use trapdoor\ngraph markov(1)\nrho = 0.58", Verdict::Fail, "negative"),
+        ("use trapdoor\ngraph markov(0)\ntest(.) = [1/2, 1/3]", Verdict::Fail, "sums to 5/6"),
+        ("use trapdoor\ngraph markov(0)\ntest(.) = [1, 0]", Verdict::Error, "no rho serves"),
+        ("param p in (0, 1)\nuse post(p)", Verdict::Error, "--set p=VALUE"),
+        ("use trapdor", Verdict::Error, "draft:1:5"),
+    ] {
+        let (certificate, report) = bellcert::solve("draft", draft.as_bytes(), &search(), &Options::new(), |_| {});
+        assert!(
+            certificate.is_none() && report.verdict() == verdict && report.to_text(false).contains(words),
+            "{}",
+            report.to_text(false)
+        );
+    }
+}
+
+#[test]
+fn a_search_that_is_stopped_gives_the_best_so_far() {
+    let stop = Arc::new(AtomicBool::new(false));
+    let search = Search::new(Duration::MAX).until(Arc::clone(&stop));
+    let progress = |news: &str| _ = stop.fetch_or(news.contains("window(5)"), Ordering::Relaxed);
+    let (certificate, _) = bellcert::solve("draft", "use trapdoor".as_bytes(), &search, &Options::new(), progress);
+    assert!(number(&run(certificate.unwrap()).passes().result["rho"]["upper"]) < 0.5762);
+}
+
+fn command(folder: &Path, draft: &str, arguments: &[&str]) -> Option<i32> {
+    std::fs::write(folder.join("draft.bell"), draft).unwrap();
+    bellcert(&["solve", "draft.bell", "--seconds", "300"])
+        .args(arguments)
+        .current_dir(folder)
+        .output()
+        .unwrap()
+        .status
+        .code()
+}
+
+#[test]
+fn a_file_is_replaced_only_by_force_and_only_by_a_certificate() {
+    let (folder, draft) = (tempfile::tempdir().unwrap(), "use trapdoor\ngraph markov(1)\n");
+    let (folder, out) = (folder.path(), folder.path().join("out.bell"));
+    std::fs::write(&out, "mine").unwrap();
+    assert_eq!(command(folder, draft, &["-o", "out.bell"]), Some(2));
+    assert_eq!(command(folder, &format!("{draft}rho = 0"), &["-o", "out.bell", "--force"]), Some(1));
+    assert_eq!(command(folder, draft, &["-o", "absent/out.bell"]), Some(2));
+    assert_eq!(std::fs::read_to_string(&out).unwrap(), "mine");
+    assert_eq!(command(folder, draft, &["-o", "out.bell", "--force"]), Some(0));
+    run(std::fs::read(&out).unwrap()).passes();
+    assert_eq!(std::fs::read_dir(folder).unwrap().count(), 2);
+}
+
+#[test]
+fn a_sweep_writes_certificates_a_table_and_a_plot() {
+    let (folder, draft) =
+        (tempfile::tempdir().unwrap(), "param p in (0, 1)\nuse post(p)\ngraph markov(1)\nsource markov(0)");
+    let (folder, arguments) = (folder.path(), ["-o", "curve", "--sweep", "p=0.25:0.75:3"]);
+    assert_eq!([command(folder, draft, &arguments), command(folder, draft, &arguments)], [Some(0), Some(2)]);
+    let read = |name: &str| std::fs::read_to_string(folder.join("curve").join(name)).unwrap();
+    let (csv, svg, middle) = (read("bounds.csv"), read("bounds.svg"), run(read("p_0.5.bell")));
+    let lower = middle.passes().result["source"]["capacity_at_least"]["lower"].as_str().unwrap();
+    assert_eq!(csv.lines().step_by(2).collect::<Vec<_>>(), ["p,lower,upper", &format!("0.5,{lower},0.3219280949")]);
+    assert_eq!(
+        roxmltree::Document::parse(&svg).unwrap().descendants().filter(|node| node.has_tag_name("polyline")).count(),
+        3
+    );
+}
+
+#[test]
+fn each_record_proves_its_claim() {
+    for path in certificates_in("certificates/records") {
+        let bytes = std::fs::read(path).unwrap();
+        assert!(bytes.len() <= 2_000_000);
+        run_with(bytes, &Options::new().timeout(Duration::MAX)).passes().check("claim", "pass");
+    }
+}
