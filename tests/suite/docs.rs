@@ -33,7 +33,7 @@ fn console_blocks_show_what_the_commands_print() {
             assert!(output.stderr.is_empty(), "{command}: {}", String::from_utf8_lossy(&output.stderr));
             let printed = String::from_utf8(output.stdout).unwrap();
             let mut rest = printed.as_str();
-            for part in shown.split("...\n") {
+            for part in format!("{shown}\n").split("...\n") {
                 let (_, after) = rest
                     .split_once(part.trim_end())
                     .unwrap_or_else(|| panic!("{page:?}: `{command}` does not print\n{part}\nin\n{printed}"));

@@ -100,12 +100,13 @@ fn what_is_given_is_kept_and_the_rest_is_found() {
     assert!(text.contains("domain z[1,1] == 0") && checked.result["rho"]["upper"] == "0.6785093185", "{text}");
 }
 
+/// The last rate is the greatest of (1 - eps)^2 times the sum of eps^k H(X_k+1 | X_0), at eps = 1/2.
 #[test]
 fn a_source_is_optimised() {
     for (draft, rate) in [
         ("use dicode_erasure(1/2)\nsource markov(1)", 0.67361),
         ("use trapdoor\nsource markov(1)\ndepth 16", 0.56731),
-        (&format!("{RUN_LENGTH}source markov(1)"), 0.39298),
+        (&format!("{RUN_LENGTH}source markov(1)"), 0.39081),
     ] {
         let (_, checked) = solved_with(draft, &search(), &Options::new());
         let proved = number(&checked.result["source"]["capacity_at_least"]["lower"]);
