@@ -72,6 +72,10 @@ impl Stop {
         self.amend(|diagnostic| diagnostic.span = diagnostic.span.or(Some(span)))
     }
 
+    pub fn moved(self, to: impl FnOnce(Span) -> Span) -> Stop {
+        self.amend(|diagnostic| diagnostic.span = diagnostic.span.map(to))
+    }
+
     pub fn help(self, help: impl Into<String>) -> Stop {
         self.amend(|diagnostic| diagnostic.help = Some(help.into()))
     }

@@ -20,9 +20,10 @@ pub struct Sweep {
 
 fn number(text: &str) -> Option<Rational> {
     let decimal = |text: &str| {
-        Literal::read(Some(text).filter(|text| text.chars().all(|c| c.is_ascii_digit() || c == '.'))?)
-            .ok()
-            .map(|it| it.to_rational())
+        let digits = text.split_once(['e', 'E']).map_or(text, |(digits, _)| digits);
+        let is_decimal = digits.chars().all(|c| c.is_ascii_digit() || c == '.') && digits.contains(|c| c != '.');
+        Some(Literal::read(is_decimal.then_some(text)?).ok()?.to_rational())
+            .filter(|it| it.numer().significant_bits().max(it.denom().significant_bits()) <= 256)
     };
     let (sign, size) = text.trim().strip_prefix('-').map_or((1, text.trim()), |size| (-1, size));
     let (top, bottom) = size.split_once('/').unwrap_or((size, "1"));
@@ -80,10 +81,10 @@ impl Sweep {
         self.values.iter().map(|value| format!("{}={}", self.parameter, written(value))).collect()
     }
 
-    /// A row for each value, given a report for each. A bound that is not proved is left empty.
+    /// A row for each value, as a decimal, given a report for each. A bound that is not proved is left empty.
     pub fn to_csv(&self, reports: &[Report]) -> String {
         let row = |(value, report): (&Real, &Report)| {
-            format!("{},{}\n", written(value), range(report).map(Option::unwrap_or_default).join(","))
+            format!("{},{}\n", crate::machine::near(value), range(report).map(Option::unwrap_or_default).join(","))
         };
         format!("{},lower,upper\n{}", self.parameter, self.values.iter().zip(reports).map(row).collect::<String>())
     }

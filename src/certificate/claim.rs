@@ -157,15 +157,34 @@ impl Parts<'_> {
             return Err(Stop::invalid(span, "a certificate bounds a capacity: it proves no equality")
                 .help("write `<=` or `>=`"));
         }
-        let (rises, needs) =
-            (matches!(relation, Relation::Less | Relation::AtMost), Needs { belief: false, ..Needs::ALL });
+        let needs = Needs { belief: false, ..Needs::ALL };
         self.bounds.push(CapacityBound {
             delay,
-            side: if rises == on_left { Side::Upper } else { Side::Lower },
+            side: side(relation, on_left),
             strict: matches!(relation, Relation::Less | Relation::Greater),
             value: Resolver::new(self.resolver.scope, "a bound on a capacity", needs).value(value)?,
         });
         Ok(())
+    }
+}
+
+/// Of a bound on a capacity that stands on the left of the relation, or on its right.
+fn side(relation: Relation, on_left: bool) -> Side {
+    if matches!(relation, Relation::Less | Relation::AtMost) == on_left { Side::Upper } else { Side::Lower }
+}
+
+/// The side and the delay of each bound on a capacity, for a draft whose claims cannot be read in full yet.
+pub fn bounds_sought(condition: &Expr) -> Vec<(Side, Option<usize>)> {
+    match &condition.kind {
+        ExprKind::And(parts) => parts.iter().flat_map(bounds_sought).collect(),
+        ExprKind::Compare(first, links) => {
+            let lefts = std::iter::once(&**first).chain(links.iter().map(|(_, right)| right));
+            let operands = lefts
+                .zip(links)
+                .flat_map(|(left, (relation, right))| [(left, side(*relation, true)), (right, side(*relation, false))]);
+            operands.filter_map(|(operand, side)| Some((side, capacity(operand).ok()??))).collect()
+        }
+        _ => Vec::new(),
     }
 }
 

@@ -18,7 +18,7 @@ mod term;
 
 pub use additions::{AddedClaim, Additions, Query, Question};
 pub use alphabet::{Alphabet, Axes};
-pub use claim::{CapacityBound, Claim, Side};
+pub use claim::{CapacityBound, Claim, Side, bounds_sought};
 pub use outline::Outline;
 pub use read::{declared_names, read, read_constant};
 pub use reliance::{Local, Reliance};

@@ -144,7 +144,7 @@ pub struct Checking {
     /// Time for each certificate, after which what is left is undecided [default: 60]
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     timeout: Option<Duration>,
-    /// Use no machine floating point in a proof; the verdict is the same, but much slower
+    /// Use no machine floating point in a proof; much slower, so a large file may run out of time
     #[arg(long)]
     exact: bool,
     /// Threads to use, and files to verify at once [default: one for each core]

@@ -1,6 +1,6 @@
 //! `bellcert solve`: the search, Ctrl-C, and files that are written whole or not at all.
 
-use std::io::{Read, Write};
+use std::io::{ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
@@ -124,6 +124,10 @@ impl Solver<'_> {
             let (certificate, report) = self.search(&draft, time, Some(setting), printer);
             self.keep(path, certificate, report, printer)?;
         }
+        if printer.reports.len() < settings.len() {
+            let news = format!("bellcert: stopped after {} of {} values", printer.reports.len(), settings.len());
+            printer.progress.aside(|| drop(writeln!(std::io::stderr(), "{news}")));
+        }
         if printer.reports.iter().all(|report| report.verdict() != Verdict::Pass) {
             return Ok(());
         }
@@ -136,12 +140,19 @@ impl Solver<'_> {
         #[cfg(unix)]
         builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
         let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        builder.tempfile_in(folder).map_err(|error| format!("cannot write {path:?}: {}", error.kind()))
+        builder.tempfile_in(folder).map_err(|error| match error.kind() {
+            ErrorKind::NotFound => format!("cannot write {path:?}: its folder does not exist"),
+            kind => format!("cannot write {path:?}: {kind}"),
+        })
     }
 
     /// Before the search, so that no time is spent on what cannot be kept.
     fn check_free(&self, path: &Path) -> Result<(), String> {
+        if path == Path::new("-") || path.to_string_lossy().ends_with(std::path::is_separator) {
+            return Err(format!("{path:?} is no name for a file, which `--output` needs"));
+        }
         match std::fs::symlink_metadata(path) {
+            Err(error) if error.kind() != ErrorKind::NotFound => Err(format!("cannot write {path:?}: {error}")),
             Ok(found) if !found.is_file() => Err(format!("{path:?} exists, and is not a regular file")),
             Ok(_) if !self.arguments.force => Err(format!("{path:?} exists; `--force` replaces it")),
             _ => Solver::temporary(path).map(drop),

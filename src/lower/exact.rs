@@ -24,7 +24,10 @@ struct Process<'a> {
 
 /// H(Y_n | Y_1..Y_n-1, V_0) - U on one class, at n = `depth`.
 pub fn birch_bound(chain: &Chain, class: &Class, source: &Numbers, depth: usize, case: &Case) -> Result<Real> {
-    let steps = class.steps.iter().map(|step| Ok((*step, source.get(step.entry).mul(&chain.chances[step.chance])?)));
+    let steps = class
+        .steps
+        .iter()
+        .map(|step| Ok((*step, source.get(chain.entries[step.entry]).mul(&chain.chances[step.chance])?)));
     let process = Process { size: class.size, outputs: chain.outputs, steps: steps.collect::<Result<_>>()?, case };
     let (law, pairs) = (process.stationary_law()?, chain.inputs * chain.outputs);
     let outputs = process.contexts(chain.outputs, |step| step.output, depth)?;

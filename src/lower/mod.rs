@@ -1,11 +1,13 @@
 //! Lower bounds: the information rate of a Markov source through the channel. Uses `model`.
 //!
-//! V is the channel state with the source's last inputs, and is a Markov chain. On a closed class it has one
+//! V is the channel state with the source's state, and is a Markov chain. On a closed class it has one
 //! stationary law, and the rate is at least H(Y_n | Y_1..Y_n-1, V_0) - U. `docs/soundness.md` has the argument.
 
 mod exact;
+mod memory;
 
 pub use exact::birch_bound;
+pub use memory::{Memory, Suffix};
 
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
@@ -19,7 +21,8 @@ use crate::stop::{Result, Stop};
 /// No more classes than this are tried. Any one gives a bound.
 const MOST_CLASSES: usize = 8;
 
-/// A way from one value of V to the next. Its probability is that of the source's `entry` times the `chance`.
+/// A way from one value of V to the next. Its probability is that of the source's `entry`, by its state and input,
+/// times the `chance`.
 #[derive(Clone, Copy)]
 pub struct Step {
     pub from: usize,
@@ -43,23 +46,26 @@ pub struct Chain {
     pub is_unifilar: bool,
     /// The channel's probabilities of an output with a next state.
     pub chances: Vec<Real>,
+    /// Where each entry of a step stands in the source's table.
+    pub entries: Vec<usize>,
     /// Never empty.
     pub classes: Vec<Class>,
 }
 
 impl Chain {
-    /// For a source whose table has `entries` entries, of which those that it `sends` are positive.
+    /// `sends` says whether an entry of the source's table is positive.
     pub fn new(
         channel: &Channel,
         outputs: usize,
-        entries: usize,
+        memory: &Memory,
         sends: impl Fn(usize) -> bool,
         budget: &Budget,
     ) -> Result<Chain> {
-        let (inputs, states, words) = (channel.inputs, channel.states, entries / channel.inputs);
+        let (inputs, states, words, entries) =
+            (channel.inputs, channel.states, memory.suffixes.len(), memory.entries());
         let (mut chances, mut steps, mut offends) = (Vec::new(), Vec::new(), Vec::new());
         for (input, state) in (0..inputs).flat_map(|input| (0..states).map(move |state| (input, state))) {
-            let senders = || (0..words).filter(|word| sends(word * inputs + input));
+            let senders = || (0..words).filter(|word| sends(entries[word * inputs + input]));
             offends.extend(senders().filter(|_| !channel.allows(input, state)).map(|word| word * states + state));
             for emission in channel.law(input, state) {
                 for (next, chance) in &emission.next {
@@ -73,7 +79,7 @@ impl Chain {
                         let (from, entry) = (word * states + state, word * inputs + input);
                         Step {
                             from,
-                            to: entry % words * states + next,
+                            to: memory.state(entries[entry]) * states + next,
                             input,
                             output: emission.output,
                             entry,
@@ -91,7 +97,7 @@ impl Chain {
             )
             .help("give that input probability 0; the source's order may be too low to tell when it is forbidden"));
         }
-        Ok(Chain { inputs, outputs, is_unifilar: channel.is_unifilar(), chances, classes })
+        Ok(Chain { inputs, outputs, is_unifilar: channel.is_unifilar(), chances, entries, classes })
     }
 }
 

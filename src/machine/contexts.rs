@@ -46,6 +46,12 @@ pub struct Entropies {
 /// A level of contexts is kept in memory up to so many numbers.
 const LEVEL_NUMBERS: usize = 1 << 21;
 
+/// The same operations, on the widest vectors that the processor has.
+#[inline(always)]
+fn widely<T>(work: impl FnOnce() -> T) -> T {
+    pulp::Arch::new().dispatch(work)
+}
+
 impl Contexts {
     /// The table of the empty context.
     pub fn root(&self) -> Vec<f64> {
@@ -73,60 +79,71 @@ impl Contexts {
     }
 
     /// For each start, the sum over a group.
+    #[inline(always)]
     fn totals(&self, group: &[f64]) -> Vec<f64> {
-        let mut totals = vec![0.0; self.size];
-        group
-            .chunks(self.size)
-            .for_each(|column| totals.iter_mut().zip(column).for_each(|(total, mass)| *total += mass));
+        let mut totals = group[..self.size].to_vec();
+        for column in group.chunks(self.size).skip(1) {
+            for (total, mass) in totals.iter_mut().zip(column) {
+                *total += mass;
+            }
+        }
         totals
     }
 
     /// A positive guess at each letter's probability, up to a factor.
+    #[inline(always)]
     fn guesses(&self, group: &[f64]) -> Vec<f64> {
         group.chunks(self.size).map(|column| 1e-200 + super::dot(column, &self.weights)).collect()
     }
 
     /// At least what the start tells of the last letter, by chi-squared. No longer context can gain more.
     pub fn gap(&self, table: &[f64]) -> f64 {
-        let mut gap = 0.0;
-        for group in table.chunks(self.outputs * self.size) {
-            let (mut shares, guesses) = (self.totals(group), self.guesses(group));
-            shares.iter_mut().zip(&self.weights).for_each(|(share, weight)| *share = weight / (*share + 1e-280));
-            let all: f64 = guesses.iter().sum();
-            for (column, guess) in group.chunks(self.size).zip(guesses) {
-                let squares: Vec<f64> = column.iter().map(|mass| mass * mass).collect();
-                gap += super::dot(&squares, &shares) * (all / guess) - guess;
-            }
-        }
-        gap.max(0.0) * LOG2_E
+        widely(
+            #[inline(always)]
+            || {
+                let (mut gap, mut terms) = (0.0, vec![0.0; self.size]);
+                for group in table.chunks(self.outputs * self.size) {
+                    let (mut shares, guesses) = (self.totals(group), self.guesses(group));
+                    for (share, weight) in shares.iter_mut().zip(&self.weights) {
+                        *share = weight / (*share + 1e-280);
+                    }
+                    let all: f64 = guesses.iter().sum();
+                    for (column, guess) in group.chunks(self.size).zip(guesses) {
+                        for (term, mass) in terms.iter_mut().zip(column) {
+                            *term = mass * mass;
+                        }
+                        gap += super::dot(&terms, &shares) * (all / guess) - guess;
+                    }
+                }
+                gap.max(0.0) * LOG2_E
+            },
+        )
     }
 
     /// For each entry of the table, the bits that its letter costs.
     pub fn surprises(&self, table: &[f64]) -> Vec<f64> {
-        let mut bits = Vec::with_capacity(table.len());
-        for group in table.chunks(self.outputs * self.size) {
-            if self.given_start {
-                // A mass this small may have underflowed. To count it as free only lowers the bound.
-                let totals = self.totals(group);
-                let is_tiny = |mass: &f64| f64::from(*mass < 1e-280);
-                let share = |(mass, total): (&f64, &f64)| (mass / (total + is_tiny(mass))).max(is_tiny(mass));
-                group.chunks(self.size).for_each(|column| bits.extend(column.iter().zip(&totals).map(share)));
-            } else {
+        let (mut bits, size) = (vec![0.0; table.len()], self.size);
+        for (group, bits) in table.chunks(self.outputs * size).zip(bits.chunks_mut(self.outputs * size)) {
+            if !self.given_start {
                 // Any guess costs at least the entropy.
                 let guesses = self.guesses(group);
                 let all: f64 = guesses.iter().sum();
-                guesses.iter().for_each(|guess| bits.extend(std::iter::repeat_n(guess / all, self.size)));
+                bits.chunks_mut(size).zip(guesses).for_each(|(bits, guess)| bits.fill(log2(guess / all).abs()));
+                continue;
             }
+            widely(
+                #[inline(always)]
+                || {
+                    let totals = self.totals(group);
+                    for (column, bits) in group.chunks(size).zip(bits.chunks_mut(size)) {
+                        for ((mass, total), bits) in column.iter().zip(&totals).zip(bits) {
+                            // A mass this small may have underflowed. To count it as free only lowers the bound.
+                            *bits = log2(if *mass < 1e-280 { 1.0 } else { mass / total }).abs();
+                        }
+                    }
+                },
+            );
         }
-        // The same operations, on the widest vectors that the processor has.
-        pulp::Arch::new().dispatch(
-            #[inline(always)]
-            || {
-                for share in &mut bits {
-                    *share = log2(*share).abs();
-                }
-            },
-        );
         bits
     }
 

@@ -65,8 +65,9 @@ impl<T: Scalar> Kernel<T> {
         for (index, moves) in moves.iter_mut().enumerate() {
             for emission in channel.law(index % channel.inputs, index / channel.inputs) {
                 for (next, chance) in &emission.next {
-                    let probability = T::probability(&emission.probability.mul(chance)?)
-                        .ok_or_else(|| Stop::unknown("a probability is too small for machine arithmetic"))?;
+                    let probability = T::probability(&emission.probability.mul(chance)?).ok_or_else(|| {
+                        Stop::unknown("a probability of the channel is below 1e-150, too small for machine arithmetic")
+                    })?;
                     moves.push(Move { output: emission.output, next: *next, probability });
                 }
             }

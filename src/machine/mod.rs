@@ -6,6 +6,7 @@
 #![allow(clippy::float_arithmetic)]
 
 pub mod contexts;
+mod elimination;
 pub mod game;
 mod kernel;
 mod logarithm;
@@ -16,6 +17,7 @@ pub mod table;
 #[cfg(test)]
 mod tests;
 
+pub use elimination::Elimination;
 pub use kernel::{Kernel, Move};
 pub use logarithm::log2;
 pub use refine::refine;
@@ -68,6 +70,7 @@ pub fn near_all(numbers: &Numbers, convert: fn(&Real) -> f64, then: impl Fn(f64)
 }
 
 /// In eight lanes, so that it is vectorised.
+#[inline(always)]
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     let mut lanes = [0.0; 8];
     let (whole, rest) = a.as_chunks::<8>();

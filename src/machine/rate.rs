@@ -3,18 +3,22 @@
 //! The bound is the stationary mean of a function f of V. For any g that is also the mean of f + Pg - g, and so
 //! at least its least value. A g that makes this nearly constant is found by iteration, and need not be trusted.
 
+use std::sync::OnceLock;
+
 use super::contexts::{Contexts, Edge};
-use super::{UNIT, near_probability};
+use super::{Elimination, UNIT, near_probability};
 use crate::budget::Clock;
 use crate::lower::{Chain, Class};
 
-/// An iteration ends after about this many operations.
+/// An iteration ends after about this many operations. One that takes so many sweeps gets a direct solution.
 const MOST_WORK: usize = 1 << 27;
+const SLOW: usize = 1000;
 
 pub struct Rate {
     /// The entropy of the outputs, from below; and that given the inputs, from above.
     pub outputs: Contexts,
     pub noise: Contexts,
+    direct: OnceLock<Option<Elimination>>,
 }
 
 #[derive(Clone, Copy)]
@@ -35,7 +39,7 @@ pub fn threshold(round: i32) -> f64 {
 }
 
 impl Rate {
-    /// `source` has the probabilities within 4u. `None` if one is out of range.
+    /// `source` has the probabilities of the chain's entries, within 4u. `None` if one is out of range.
     pub fn new(chain: &Chain, class: &Class, source: &[f64], depth: usize) -> Option<Rate> {
         let chances: Vec<f64> = chain.chances.iter().map(near_probability).collect();
         let (mut outputs, mut pairs) =
@@ -46,7 +50,8 @@ impl Rate {
             outputs[step.output].push(edge);
             pairs[step.input * chain.outputs + step.output].push(edge);
         }
-        let weights = stationary(class.size, &outputs);
+        let direct = OnceLock::new();
+        let weights = stationary(class.size, &outputs, &direct);
         let contexts = |edges, given_start, longest| Contexts {
             size: class.size,
             outputs: chain.outputs,
@@ -57,7 +62,7 @@ impl Rate {
         };
         // For a unifilar channel the noise is H(Y | X, V) itself.
         let noise = contexts(pairs, chain.is_unifilar, if chain.is_unifilar { 0 } else { depth - 1 });
-        Some(Rate { outputs: contexts(outputs, true, depth - 1), noise })
+        Some(Rate { outputs: contexts(outputs, true, depth - 1), noise, direct })
     }
 
     /// For each start, the mean of `values` after one step.
@@ -74,14 +79,19 @@ impl Rate {
     /// A g for which f + Pg - g is nearly constant.
     pub fn potential(&self, f: &[f64], clock: &Clock) -> Vec<f64> {
         let mut g = vec![0.0; f.len()];
-        for _ in (0..iterations(&self.outputs.edges)).take_while(|_| !clock.has_run_out()) {
+        for sweep in (0..iterations(&self.outputs.edges)).take_while(|_| !clock.has_run_out()) {
+            if sweep == SLOW
+                && let Some(direct) = self.direct.get_or_init(|| eliminated(f.len(), &self.outputs.edges))
+            {
+                g = direct.potential(f);
+            }
             let next = self.after_a_step(|member| g[member]);
             let (first, mut spread) = (f[0] + next[0] - g[0], 0.0f64);
             for ((g, f), next) in g.iter_mut().zip(f).zip(next) {
                 let change = f + next - *g - first;
                 (*g, spread) = (*g + 0.8 * change, spread.max(change.abs()));
             }
-            if spread < 1e-13 {
+            if spread < 1e-13 + 8.0 * UNIT * g.iter().fold(0.0, |most, g| g.abs().max(most)) {
                 break;
             }
         }
@@ -122,9 +132,18 @@ fn iterations(edges: &[Vec<Edge>]) -> usize {
     (MOST_WORK / (edges.iter().map(Vec::len).sum::<usize>() + 1024)).max(100)
 }
 
-fn stationary(size: usize, edges: &[Vec<Edge>]) -> Vec<f64> {
+fn eliminated(size: usize, edges: &[Vec<Edge>]) -> Option<Elimination> {
+    Elimination::new(size, edges.iter().flatten().map(|edge| (edge.from as usize, edge.to as usize, edge.probability)))
+}
+
+fn stationary(size: usize, edges: &[Vec<Edge>], direct: &OnceLock<Option<Elimination>>) -> Vec<f64> {
     let mut law = vec![1.0 / size as f64; size];
-    for _ in 0..iterations(edges) {
+    for sweep in 0..iterations(edges) {
+        if sweep == SLOW
+            && let Some(direct) = direct.get_or_init(|| eliminated(size, edges))
+        {
+            law.clone_from(&direct.law);
+        }
         // The chain is made lazy, in case it is periodic.
         let mut next: Vec<f64> = law.iter().map(|weight| 0.2 * weight).collect();
         edges

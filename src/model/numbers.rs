@@ -69,6 +69,12 @@ impl Numbers {
         }
     }
 
+    /// If not, the two entries may be equal all the same.
+    pub fn are_plainly_equal(&self, one: usize, other: usize) -> bool {
+        let parts = |index| self.word(index).map(|word| (word.numerator, word.denominator));
+        (parts(one).is_some() && parts(one) == parts(other)) || self.get(one) == self.get(other)
+    }
+
     pub fn is_plain_zero(&self, index: usize) -> bool {
         self.word(index)
             .map_or_else(|| self.others.get(&index).is_none_or(Real::is_plain_zero), |word| word.numerator == 0)

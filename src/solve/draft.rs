@@ -2,7 +2,7 @@
 
 use super::{Failure, Found, Goal};
 use crate::budget::Budget;
-use crate::certificate::{Additions, Axes, Certificate, Outline, read};
+use crate::certificate::{Additions, Alphabet, Axes, Certificate, Outline, Side, bounds_sought, read};
 use crate::dp::FiniteProgram;
 use crate::eval::{Evaluator, FiniteDynamics, belief_at};
 use crate::inspect::with_constants;
@@ -11,7 +11,7 @@ use crate::machine::{Kernel, near, near_all, near_probability};
 use crate::model::{self, Channel, Model, channel_is_indecomposable};
 use crate::number::{Case, Real};
 use crate::region::{Parts, Region, Sample, Workshop};
-use crate::stop::{Result, Stop};
+use crate::stop::{Result, Span, Stop};
 use crate::syntax::tree::{Dp, Statement, StatementKind, TableName};
 use crate::syntax::{Source, parse_file, parse_setting};
 use crate::text::one_line;
@@ -35,6 +35,8 @@ pub struct Draft {
     pub dp: Option<Dp>,
     pub source_order: Option<usize>,
     pub depth: Option<usize>,
+    /// The least delay of the feedback capacities that are claimed to be at most some value.
+    pub delay: Option<usize>,
     pub wants_upper: bool,
     pub wants_lower: bool,
     pub given: Given,
@@ -46,7 +48,10 @@ pub struct Given {
     pub kernel: Kernel,
     pub is_indecomposable: bool,
     pub edges: Vec<usize>,
-    /// The labels of each output, node and channel state, between commas.
+    /// Whether `z` is a label or a definition, so that it cannot name the belief.
+    pub names_z: bool,
+    /// The labels of each input, output, node and channel state, between commas.
+    pub inputs: Vec<String>,
     pub outputs: Vec<String>,
     pub nodes: Vec<String>,
     pub states: Vec<String>,
@@ -64,11 +69,10 @@ const UPPER_PARTS: [&str; 9] = ["graph", "nodes", "dp", "bellman", "test", "rho"
 /// Runs `work` on the model of an incomplete text, whose parameters must each have one value.
 pub fn with_model<T>(
     source: &mut Source,
-    name: &str,
-    text: &str,
+    file: Span,
     mut work: impl FnMut(Evaluator, Model) -> Result<T>,
 ) -> Result<T> {
-    let (file, case) = (source.add(name, text), Case::new(Budget::new(SECONDS)));
+    let case = Case::new(Budget::new(SECONDS));
     let certificate: &Certificate =
         &read(source, file, &Additions { may_lack: &MAY_LACK, ..Additions::default() }, &case)?;
     let (mut parts, mut found) = (Parts::new(Region::new(&Workshop::new(1 << 11), Sample::new())), None);
@@ -120,8 +124,10 @@ impl Draft {
         }
         let outline = Outline::new(&statements)?;
         let (mut order, mut dp, mut source_order, mut depth) = (None, None, None, None);
+        let mut sought = Vec::new();
         for statement in &statements {
             match statement.kind {
+                StatementKind::Claim { ref condition, .. } => sought.extend(bounds_sought(condition)),
                 StatementKind::MarkovGraph(given) => order = Some(given),
                 StatementKind::Dp(given) => dp = Some(given),
                 StatementKind::MarkovSource(given) => source_order = Some(given),
@@ -158,7 +164,6 @@ impl Draft {
             matches!(kind, StatementKind::Dp(_) | StatementKind::Domain(_) | StatementKind::Bellman(_))
         });
         let has = |names: &[&str]| names.iter().any(|name| outline.has(name));
-        let (has_upper, has_lower) = (has(&UPPER_PARTS) || goal.nodes.is_some(), has(&["source markov", "depth"]));
 
         // Stand-ins let the rest be read. Whatever speaks of the graph needs the author's own.
         let mut probe = text.clone();
@@ -172,11 +177,31 @@ impl Draft {
         ] {
             probe += if is_needed { line } else { "" };
         }
-        let given = with_model(source, name, &probe, Given::new)?;
+        let probe = source.add(name, &probe);
+        let end = Span { start: file.end, end: file.end };
+        let given = with_model(source, probe, Given::new).map_err(|stop| {
+            stop.moved(|span| if span.start >= probe.start + text.len() && span.end <= probe.end { end } else { span })
+        })?;
         let graph = order.map(Graph::Markov).or(outline.has("nodes").then(|| Graph::Listed(given.edges.clone())));
-        let (wants_upper, wants_lower) =
-            (has_upper || !has_lower, has_lower || goal.lower || (!has_upper && given.is_indecomposable));
-        Ok(Draft { text, upper, model, outline, graph, dp, source_order, depth, wants_upper, wants_lower, given })
+        let claims = |side| sought.iter().any(|bound| bound.0 == side);
+        let delay = sought.iter().filter(|(side, _)| *side == Side::Upper).filter_map(|(_, delay)| *delay).min();
+        let (has_upper, has_lower) = (has(&UPPER_PARTS) || goal.nodes.is_some(), has(&["source markov", "depth"]));
+        let wants_upper = has_upper || !has_lower || claims(Side::Upper);
+        let wants_lower = has_lower || goal.lower || claims(Side::Lower) || (!has_upper && given.is_indecomposable);
+        Ok(Draft {
+            text,
+            upper,
+            model,
+            outline,
+            graph,
+            dp,
+            source_order,
+            depth,
+            delay,
+            wants_upper,
+            wants_lower,
+            given,
+        })
     }
 }
 
@@ -204,14 +229,21 @@ impl Given {
         drop(program);
         let names = |axes: Axes| (0..axes.size().min(COORDINATES)).map(|index| axes.names(index).join(",")).collect();
         let (channel, numbers) = (&model.channel, |numbers| near_all(numbers, near_probability, |it| it));
+        let labels = |alphabet: &Alphabet| alphabet.labels.iter().map(ToString::to_string).collect::<Vec<_>>();
+        let (nodes, states): (Vec<_>, Vec<_>) = (names(shape.node_axes()), names(shape.state_axes()));
+        let defined = certificate.definitions.iter().map(|definition| definition.name.text.clone()).collect();
+        let all = [&labels(&shape.inputs), &labels(&shape.outputs), &nodes, &states, &defined];
+        let names_z = all.into_iter().flatten().any(|name| name == "z");
         Ok(Given {
+            names_z,
             kernel: Kernel::new(channel, outputs)?,
             is_indecomposable: channel_is_indecomposable(channel, evaluator.case())?
                 && (!channel.constrained || channel.is_connected()),
             edges: model.graph.edges().listed.unwrap_or_default().to_vec(),
-            outputs: shape.outputs.labels.iter().map(ToString::to_string).collect(),
-            nodes: names(shape.node_axes()),
-            states: names(shape.state_axes()),
+            inputs: labels(&shape.inputs),
+            outputs: labels(&shape.outputs),
+            nodes,
+            states,
             test: certificate.tables.contains_key(&TableName::Test).then(|| numbers(&model.graph.test)),
             source: model.source.as_ref().map(numbers),
             h: h.transpose()?,

@@ -31,7 +31,9 @@ pub fn fractions(rows: &[f64], width: usize) -> Option<(Vec<f64>, Vec<String>)> 
 /// rho, and then h, each in doubles and as text. `text` has a finite program and its test. `tight` marks the
 /// pairs whose residual is about 0 with the numerical `h`.
 pub fn solution(text: &str, h: &[f64], tight: &[bool]) -> Result<Vec<(f64, String)>> {
-    with_model(&mut Source::default(), "", text, |evaluator, model| {
+    let mut source = Source::default();
+    let file = source.add("", text);
+    with_model(&mut source, file, |evaluator, model| {
         let (case, none) = (&evaluator.case().with_steps(STEPS), || Stop::unknown("there is no closed form"));
         let (program, mut equations) = (FiniteProgram::new(&model, evaluator)?.ok_or_else(none)?, Vec::new());
         // rho is the last unknown, so the equations leave the first entries of h free.

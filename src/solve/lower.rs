@@ -5,57 +5,68 @@ use std::time::Instant;
 use super::ascent::Ascent;
 use super::draft::Draft;
 use super::source::{Climber, permitted};
+use super::tree::Tree;
 use super::{Failure, Found, Session, write};
 use crate::budget::{Budget, Clock};
-use crate::lower::Chain;
+use crate::lower::{Chain, Memory};
 use crate::machine::rate::{Rate, threshold};
 
 const DEPTH: usize = 64;
-/// An order that is chosen here gives a source of no more entries.
+/// A source of a higher order is given the rows of the longest with so many entries.
 const MOST_ENTRIES: usize = 1 << 12;
 const PLACES: i32 = 7;
 const ITERATIONS: usize = 40;
 /// The work that a claim may ask of the verifier: some seconds.
-const MOST_WORK: usize = 800_000_000;
+const MOST_WORK: usize = 2_000_000_000;
+/// So much is done whatever the time.
+const LEAST_WORK: usize = 1 << 22;
 
 pub fn complete(draft: &Draft, session: &Session) -> Found<String> {
     if !draft.wants_lower || (draft.has("source") && draft.has("depth")) {
         return Ok(String::new());
     }
-    if !draft.given.is_indecomposable {
-        let why = "no lower bound follows: the channel is not indecomposable, or `allowed` traps its state";
-        return Err(Failure::because(why, "ask for an upper bound alone"));
-    }
     let (depth, mut text) =
         (draft.depth.unwrap_or(DEPTH), "\n# A lower bound, found by `bellcert solve`.\n".to_owned());
-    let shares = match &draft.given.source {
-        Some(given) => given.clone(),
+    let (order, shares) = match &draft.given.source {
+        Some(given) => (draft.source_order.unwrap_or(0), given.clone()),
         None => {
-            let (order, shares) = best_source(draft, session, depth)?;
-            let shares = write::rounded_rows(&shares, draft.given.kernel.inputs, PLACES);
+            let ((order, shares), inputs) = (best_source(draft, session, depth)?, &draft.given.inputs);
+            let shares = write::rounded_rows(&shares, inputs.len(), PLACES);
             text += &format!("source markov({order})\n").repeat(draft.source_order.is_none().into());
-            text += &write::rows("source", &write::decimals(&shares, PLACES), draft.given.kernel.inputs);
-            shares
+            text += &match draft.source_order.filter(|asked| *asked > order) {
+                Some(asked) => Tree::even(asked, inputs.len(), order).clauses("source", &shares, inputs, PLACES),
+                None => write::rows("source", &write::decimals(&shares, PLACES), inputs.len()),
+            };
+            (order, shares)
         }
     };
     text += &format!("depth {depth}\n").repeat(draft.depth.is_none().into());
     // The verifier will take as long again.
-    let bound = proved(draft, &shares, depth, &session.clock.share(0.4), MOST_WORK).unwrap_or(0.0);
+    let bound = proved(draft, order, &shares, depth, &session.clock.share(0.5), MOST_WORK).unwrap_or(0.0);
     Ok(text + &format!("claim capacity >= {}\n", write::decimal((bound.max(0.0) * 1e8 - 1e-4).floor().max(0.0), 8)))
 }
 
-fn chain(draft: &Draft, sends: &[bool]) -> Option<Chain> {
-    let budget = Budget::from(Clock::default());
-    Chain::new(&draft.given.channel, draft.given.kernel.outputs, sends.len(), |entry| sends[entry], &budget).ok()
+fn chain(
+    draft: &Draft,
+    order: usize,
+    same_row: impl Fn(usize, usize) -> bool,
+    sends: impl Fn(usize) -> bool,
+) -> Option<Chain> {
+    let (given, budget) = (&draft.given, Budget::from(Clock::default()));
+    let memory = Memory::new(given.kernel.inputs, order, same_row, &sends);
+    Chain::new(&given.channel, given.kernel.outputs, &memory, sends, &budget).ok()
 }
 
-/// What the verifier's rounds prove within the time and the work. The first is done whatever the time.
-fn proved(draft: &Draft, shares: &[f64], depth: usize, clock: &Clock, most_work: usize) -> Option<f64> {
-    let chain = chain(draft, &shares.iter().map(|share| *share > 0.0).collect::<Vec<_>>())?;
-    let rate = Rate::new(&chain, &chain.classes[0], shares, depth)?;
-    let mut best = rate.estimate(threshold(0), &Clock::default())?;
+/// What the verifier's rounds prove within the time and the work.
+fn proved(draft: &Draft, order: usize, table: &[f64], depth: usize, clock: &Clock, most_work: usize) -> Option<f64> {
+    let row = |word: usize| &table[word * draft.given.kernel.inputs..][..draft.given.kernel.inputs];
+    let chain = chain(draft, order, |a, b| row(a) == row(b), |entry| table[entry] > 0.0)?;
+    let shares: Vec<f64> = chain.entries.iter().map(|entry| table[*entry]).collect();
+    let (rate, no_limit) = (Rate::new(&chain, &chain.classes[0], &shares, depth)?, Clock::default());
+    let mut best = rate.estimate(threshold(0), &no_limit)?;
     let mut work = best.work;
-    for round in (1..20).take_while(|_| !clock.has_run_out()) {
+    for round in 1..20 {
+        let clock = if work < LEAST_WORK { &no_limit } else { clock };
         let wanted = best.pruned > 1e-9 && work + 3 * best.work <= most_work;
         let Some(next) = wanted.then(|| rate.estimate(threshold(round), clock)).flatten() else { break };
         (best, work) = (next, work + next.work);
@@ -65,11 +76,14 @@ fn proved(draft: &Draft, shares: &[f64], depth: usize, clock: &Clock, most_work:
 
 /// Its order, and its rows. Each order starts from the one before.
 fn best_source(draft: &Draft, session: &Session, depth: usize) -> Found<(usize, Vec<f64>)> {
-    let (kernel, fixed) = (&draft.given.kernel, draft.source_order);
-    let clock = session.clock.share(1.0 - (12.0 / session.clock.left().as_secs_f64()).min(0.4));
+    let kernel = &draft.given.kernel;
+    let longest =
+        (1..=64).take_while(|order| (2..=MOST_ENTRIES).contains(&kernel.inputs.saturating_pow(order + 1))).count();
+    let fixed = draft.source_order.map(|order| order.min(longest));
+    let clock = session.clock.share(1.0 - (16.0 / session.clock.left().as_secs_f64()).min(0.4));
     let (mut logits, mut threshold, mut idle) = (vec![0.0; kernel.inputs], 1e-6, 0);
     let mut best = None::<(f64, usize, Vec<f64>)>;
-    for order in 0..=fixed.unwrap_or(if kernel.inputs > 1 { 64 } else { 0 }) {
+    for order in 0..=fixed.unwrap_or(longest) {
         let (sends, start) = (permitted(kernel, order), Instant::now());
         let inherited = |(entry, sends): (usize, &bool)| match logits[entry % logits.len()] {
             _ if !sends => f64::NEG_INFINITY,
@@ -80,7 +94,7 @@ fn best_source(draft: &Draft, session: &Session, depth: usize) -> Found<(usize, 
         let is_last = fixed == Some(order);
         // The time is shared so that each order has as much as all before it.
         let share = clock.share(fixed.map_or(1.0, |last| 0.5f64.powi((last - order) as i32)));
-        let Some(chain) = chain(draft, &sends) else { continue };
+        let Some(chain) = chain(draft, order, |_, _| false, |entry| sends[entry]) else { continue };
         let mut climber = Climber {
             chain: &chain,
             depth,
@@ -92,20 +106,21 @@ fn best_source(draft: &Draft, session: &Session, depth: usize) -> Found<(usize, 
         let (took, shares) = (start.elapsed(), source.probabilities());
         logits = source.logits;
         if fixed.is_some() {
-            best = is_last.then_some((0.0, order, shares));
+            best = Some((0.0, order, shares));
+            if clock.has_run_out() {
+                break;
+            }
             continue;
         }
-        let rate = proved(draft, &shares, depth, &clock.share(0.1), 20_000 * chain.classes[0].size).unwrap_or(0.0);
+        let rate =
+            proved(draft, order, &shares, depth, &clock.share(0.1), 20_000 * chain.classes[0].size).unwrap_or(0.0);
         // Pruning costs a longer source more, so only a clear loss speaks against it.
         let gain = best.as_ref().map_or(1.0, |(best, ..)| rate - best);
         idle = if gain.abs() < 1e-8 { idle + 1 } else { 0 };
         if idle == 0 && gain > -1e-4 {
             best = Some((rate, order, shares));
         }
-        if (idle >= 3 && !kernel.is_constrained)
-            || sends.len() * kernel.inputs > MOST_ENTRIES
-            || took.mul_f64(1.2 * kernel.inputs as f64) > clock.left()
-        {
+        if (idle >= 3 && !kernel.is_constrained) || took.mul_f64(1.2 * kernel.inputs as f64) > clock.left() {
             break;
         }
     }

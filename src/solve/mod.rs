@@ -56,6 +56,10 @@ type Found<T> = Result<T, Failure>;
 /// The draft's text, with what it lacks added below. `settings` are those of `--set`.
 pub fn complete(bytes: &[u8], settings: &[String], session: &Session) -> Found<String> {
     let draft = Draft::read(session.name, bytes, settings, session.goal)?;
+    if draft.wants_lower && !draft.given.is_indecomposable && !draft.has("source") {
+        let why = "no lower bound follows: the channel is not indecomposable, or `allowed` traps its state";
+        return Err(Failure::because(why, "ask for an upper bound alone"));
+    }
     let (upper, lower) = std::thread::scope(|scope| {
         let lower = std::thread::Builder::new().spawn_scoped(scope, || lower::complete(&draft, session));
         let upper = upper::complete(&draft, session);

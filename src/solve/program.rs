@@ -4,10 +4,13 @@ use super::draft::Graph;
 use super::tree::Tree;
 use crate::budget::{Budget, Clock};
 use crate::limits::TABLE_ENTRIES;
-use crate::machine::{Kernel, add_multiple, log2};
+use crate::machine::{Elimination, Kernel, add_multiple, log2};
 use crate::model::Edges;
 use crate::stop::{Result, Stop};
 use crate::syntax::tree::Dp;
+
+/// So many sweeps bring h to rest, unless the chain mixes slowly.
+const SETTLING: usize = 48;
 
 pub struct Program<'a> {
     pub kernel: &'a Kernel,
@@ -22,7 +25,7 @@ pub struct Program<'a> {
     pub permitted: Vec<bool>,
     entropies: Vec<f64>,
     /// Nodes that must share a row of the test.
-    tree: Option<Tree>,
+    pub tree: Option<Tree>,
 }
 
 impl Graph {
@@ -83,10 +86,6 @@ impl<'a> Program<'a> {
             entropies,
             tree: None,
         })
-    }
-
-    pub fn with_tree(self, tree: Option<Tree>) -> Program<'a> {
-        Program { tree, ..self }
     }
 
     pub fn states(&self) -> usize {
@@ -175,7 +174,7 @@ impl<'a> Program<'a> {
     /// Relative value iteration, made lazy in case the chain is periodic. Gives the rho that h then needs.
     pub fn relax(&self, rewards: &[f64], h: &mut [f64], sweeps: usize, clock: &Clock) -> f64 {
         let mut gains = Vec::new();
-        for _ in (0..sweeps).take_while(|_| !clock.has_run_out()) {
+        for sweep in (1..=sweeps).take_while(|_| !clock.has_run_out()) {
             let needs = self.needs(rewards, h, &mut gains);
             let (most, mut spread) = (greatest(&needs), 0.0f64);
             for (h, need) in h.iter_mut().zip(needs).filter(|(_, need)| need.is_finite()) {
@@ -184,8 +183,32 @@ impl<'a> Program<'a> {
             if spread < 1e-13 || !most.is_finite() {
                 break;
             }
+            if sweep % (2 * SETTLING) == 0
+                && let Some(mut other) = self.levelled(rewards, h)
+                && self.relax(rewards, &mut other, SETTLING, clock) < most - spread / 8.0
+            {
+                h.copy_from_slice(&other);
+            }
         }
         greatest(&self.needs(rewards, h, &mut gains))
+    }
+
+    /// h with a constant added for each head, from the chain of heads alone. A channel state that rarely
+    /// changes would otherwise take as many sweeps as it lasts.
+    fn levelled(&self, rewards: &[f64], h: &[f64]) -> Option<Vec<f64>> {
+        let (inputs, heads, mut gains) = (self.kernel.inputs, self.runs.len() / self.kernel.inputs, Vec::new());
+        (heads <= 64).then_some(())?;
+        let (needs, mut means, mut steps) = (self.needs(rewards, h, &mut gains), vec![0.0; heads], Vec::new());
+        for (state, gains) in gains.chunks(inputs).enumerate() {
+            let best = gains.iter().position(|gain| gain.is_finite() && *gain == greatest(gains))?;
+            let (head, share) = (state / self.words, 1.0 / self.words as f64);
+            means[head] += share * needs[state];
+            steps.extend(
+                self.runs[(state * inputs + best) / self.words].iter().map(|(next, it)| (head, *next, share * it)),
+            );
+        }
+        let levels = Elimination::new(heads, steps.into_iter())?.potential(&means);
+        Some(h.iter().enumerate().map(|(state, h)| h + levels[state / self.words]).collect())
     }
 }
 

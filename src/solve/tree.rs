@@ -2,24 +2,23 @@
 //! It lets a graph of a million nodes be written in some thousand clauses.
 
 use super::write::decimals;
+use crate::lower::Suffix;
 use crate::machine::{add_multiple, log2};
-
-/// The last `length` outputs, as a number with the oldest slowest.
-#[derive(Clone, Copy)]
-struct Context {
-    length: usize,
-    word: usize,
-}
 
 #[derive(Clone)]
 pub struct Tree {
     order: usize,
     outputs: usize,
     /// A node that cannot occur has no leaf.
-    leaves: Vec<Context>,
+    leaves: Vec<Suffix>,
 }
 
 impl Tree {
+    /// A leaf for each word of this length.
+    pub fn even(order: usize, outputs: usize, length: usize) -> Tree {
+        Tree { order, outputs, leaves: (0..outputs.pow(length as u32)).map(|word| Suffix { length, word }).collect() }
+    }
+
     /// The tree of at most `most` leaves that best predicts outputs with these frequencies, by node and output.
     pub fn fitted(emissions: &[f64], order: usize, outputs: usize, most: usize) -> Tree {
         // For each length from 0 up, what each context costs as a leaf; `None` if it cannot occur.
@@ -49,13 +48,13 @@ impl Tree {
     /// The leaves of least cost, where each has this price as well.
     fn prune(&mut self, costs: &[Vec<Option<f64>>], price: f64) {
         self.leaves.clear();
-        self.grow(Context { length: 0, word: 0 }, costs, price);
+        self.grow(Suffix { length: 0, word: 0 }, costs, price);
     }
 
-    fn grow(&mut self, context: Context, costs: &[Vec<Option<f64>>], price: f64) -> f64 {
-        let (Context { length, word }, before) = (context, self.leaves.len());
+    fn grow(&mut self, context: Suffix, costs: &[Vec<Option<f64>>], price: f64) -> f64 {
+        let (Suffix { length, word }, before) = (context, self.leaves.len());
         let Some(own) = costs[length][word].map(|cost| cost + price) else { return 0.0 };
-        let longer = |oldest| Context { length: length + 1, word: oldest * costs[length].len() + word };
+        let longer = |oldest| Suffix { length: length + 1, word: oldest * costs[length].len() + word };
         let split = if length < self.order {
             (0..self.outputs).map(|oldest| self.grow(longer(oldest), costs, price)).sum()
         } else {
@@ -69,7 +68,7 @@ impl Tree {
     }
 
     /// Where the rows of a leaf's nodes start, in a table by node and output.
-    fn rows(&self, leaf: Context) -> impl Iterator<Item = usize> + use<> {
+    fn rows(&self, leaf: Suffix) -> impl Iterator<Item = usize> + use<> {
         let power = |exponent: usize| self.outputs.pow(exponent as u32 + 1);
         (leaf.word * self.outputs..power(self.order)).step_by(power(leaf.length))
     }
@@ -84,16 +83,20 @@ impl Tree {
     }
 
     /// A clause for each leaf, and one for the nodes that cannot occur.
-    pub fn clauses(&self, test: &[f64], labels: &[String], places: i32) -> String {
-        let clause = |Context { length, word }, row: usize| {
+    pub fn clauses(&self, name: &str, table: &[f64], labels: &[String], places: i32) -> String {
+        let clause = |Suffix { length, word }, row: usize| {
             let label = |place: usize| {
                 if place < length { &labels[word / self.outputs.pow(place as u32) % self.outputs] } else { "_" }
             };
             let head: Vec<&str> = (0..self.order).rev().map(label).collect();
-            format!("test(. | {}) = [{}]\n", head.join(","), decimals(&test[row..][..self.outputs], places).join(", "))
+            format!(
+                "{name}(. | {}) = [{}]\n",
+                head.join(","),
+                decimals(&table[row..][..self.outputs], places).join(", ")
+            )
         };
         let covered: usize = self.leaves.iter().map(|leaf| self.rows(*leaf).count()).sum();
-        let rest = (covered * self.outputs < test.len()).then(|| clause(Context { length: 0, word: 0 }, 0));
+        let rest = (covered * self.outputs < table.len()).then(|| clause(Suffix { length: 0, word: 0 }, 0));
         self.leaves.iter().map(|leaf| clause(*leaf, leaf.word * self.outputs)).chain(rest).collect()
     }
 }

@@ -1,14 +1,14 @@
 //! Completes the upper bound: chooses the graph and the program, fits the test, and rounds.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use super::draft::{Draft, Graph};
 use super::program::{Program, greatest};
 use super::test::{Fit, Limits, THOROUGH, fit, fit_to};
 use super::tree::Tree;
 use super::{Failure, Found, Session, exact, graphs, write};
-use crate::budget::{Budget, Clock};
-use crate::limits::SECONDS;
+use crate::budget::Clock;
+use crate::stop::Stop;
 use crate::syntax::tree::{Bellman, Dp};
 use crate::verify::{CheckName, Outcome, Quantity, Status, Verdict, reason};
 
@@ -25,14 +25,16 @@ const EXACT_PAIRS: usize = 256;
 const EXACT_LENGTH: usize = 60;
 /// A larger program must be better by this much.
 const MARGIN: f64 = 1e-8;
+const GRACE: Duration = Duration::from_secs(1);
+/// The effort for one graph among many.
+const RATING: Limits = Limits { iterations: 300, tolerance: 2e-8, rival: f64::INFINITY };
 
 /// A graph, and the finite program that is solved on it. For `dp belief` that is `dp feedback`.
-#[derive(Clone)]
-struct Layout {
+struct Layout<'a> {
     graph: Graph,
     finite: Dp,
     domain: Option<Vec<bool>>,
-    tree: Option<Tree>,
+    program: Program<'a>,
 }
 
 struct Upper<'a> {
@@ -50,7 +52,7 @@ pub fn complete(draft: &Draft, session: &Session) -> Found<String> {
     let is_belief = match (draft.dp, &draft.graph) {
         (Some(dp), _) => !dp.is_finite(),
         _ if ["h", "policy", "domain"].iter().any(|part| draft.has(part)) && !kernel.is_constrained => true,
-        _ if kernel.is_constrained => false,
+        _ if kernel.is_constrained || draft.given.names_z || draft.delay.is_some() => false,
         // A window does not reveal a hidden state, and so does better.
         (None, Some(graph)) => is_small(graph) && (kernel.is_unifilar || matches!(graph, Graph::Listed(_))),
         (None, None) => session.goal.nodes.is_some(),
@@ -70,27 +72,31 @@ pub fn complete(draft: &Draft, session: &Session) -> Found<String> {
     Ok(format!("\n# An upper bound, found by `bellcert solve`.\n{text}"))
 }
 
-impl Upper<'_> {
-    fn program(&self, layout: &Layout) -> Found<Program<'_>> {
-        Program::new(
-            &self.draft.given.kernel,
-            &layout.graph,
-            layout.finite,
-            layout.domain.as_deref(),
-            &Budget::new(SECONDS),
-        )
-        .map(|program| program.with_tree(layout.tree.clone()))
-        .map_err(|stop| Failure::because(&reason(stop).message, "take a smaller graph or window"))
+impl<'a> Upper<'a> {
+    /// It may take a second past the time, so that a small program is always made.
+    fn program(&self, graph: &Graph, finite: Dp, domain: Option<&[bool]>) -> Found<Program<'a>> {
+        let program = |clock: Clock| Program::new(&self.draft.given.kernel, graph, finite, domain, &clock.into());
+        let made = match program(self.session.clock.clone()) {
+            Err(Stop::OutOfBudget) => program(Clock::new(GRACE)),
+            made => made,
+        };
+        made.map_err(|stop| {
+            Failure::because(&reason(stop).message, "take a smaller graph or window, or more `--seconds`")
+        })
     }
 
-    /// With the draft's domain; or, if its test has zeros, with the states that keep clear of them.
-    fn layout(&self, graph: Graph, finite: Dp) -> Found<Layout> {
+    fn layout(&self, graph: Graph, finite: Dp) -> Found<Layout<'a>> {
+        let domain = self.domain(&graph, finite)?;
+        Ok(Layout { program: self.program(&graph, finite, domain.as_deref())?, graph, finite, domain })
+    }
+
+    /// That of the draft; or, if its test has zeros, the states that keep clear of them.
+    fn domain(&self, graph: &Graph, finite: Dp) -> Found<Option<Vec<bool>>> {
         let given = &self.draft.given;
-        let mut layout = Layout { graph, finite, domain: None, tree: None };
         if matches!(finite, Dp::Window(_)) || (given.domain.is_none() && given.test.is_none()) {
-            return Ok(layout);
+            return Ok(None);
         }
-        let plain = self.program(&Layout { finite: Dp::Feedback(1), ..layout.clone() })?;
+        let plain = self.program(graph, Dp::Feedback(1), None)?;
         let (rewards, inputs) =
             (given.test.as_ref().map_or(Vec::new(), |test| plain.rewards(test)), given.kernel.inputs);
         let mut kept = given.domain.clone().unwrap_or(vec![true; plain.states()]);
@@ -101,26 +107,25 @@ impl Upper<'_> {
             kept[run / inputs] = false;
         }
         // A domain that is no face of the simplex is not used: a solution on all states serves on it too.
-        let can_name = self.is_belief || matches!(layout.graph, Graph::Listed(_));
+        let can_name = self.is_belief || matches!(graph, Graph::Listed(_));
         let is_usable = if self.draft.has("domain") {
             given.domain.as_ref() == Some(&kept)
         } else {
             can_name && kept.contains(&false)
         };
-        layout.domain = (is_usable && kept.contains(&true)).then_some(kept);
-        Ok(layout)
+        Ok((is_usable && kept.contains(&true)).then_some(kept))
     }
 
-    fn fit(&self, layout: &Layout, limits: Limits, clock: &Clock) -> Found<Fit> {
-        let (program, given) = (self.program(layout)?, &self.draft.given);
+    fn fit(&self, layout: &Layout, limits: Limits, clock: &Clock) -> Fit {
+        let (program, given) = (&layout.program, &self.draft.given);
         let report = |rho| {
             (self.session.progress)(&format!("at most {rho:.8}, on {} nodes with dp {}", program.nodes, layout.finite))
         };
-        Ok(match (&given.test, &given.h) {
-            (None, None) => fit(&program, limits, clock, report),
-            (None, Some(h)) => fit_to(&program, h, clock),
-            (Some(test), _) => self.for_test(&program, test.clone(), &vec![0.0; program.states()], clock),
-        })
+        match (&given.test, &given.h) {
+            (None, None) => fit(program, limits, clock, report),
+            (None, Some(h)) => fit_to(program, h, clock),
+            (Some(test), _) => self.for_test(program, test.clone(), &vec![0.0; program.states()], clock),
+        }
     }
 
     /// The draft's h, or else the best that value iteration finds from this one.
@@ -143,11 +148,12 @@ impl Upper<'_> {
         Fit { test, h, rho, flow: Vec::new() }
     }
 
-    fn search(&self, clock: &Clock) -> Found<(Layout, Fit)> {
+    fn search(&self, clock: &Clock) -> Found<(Layout<'a>, Fit)> {
         let (draft, kernel) = (self.draft, &self.draft.given.kernel);
-        let graph = match (&draft.graph, draft.dp, self.session.goal.nodes) {
-            (Some(graph), ..) => Some(graph.clone()),
-            (None, _, Some(nodes)) => Some(self.best_graph(nodes, &clock.share(0.85))),
+        let dp = draft.dp.or(draft.delay.map(Dp::Feedback));
+        let searched = self.session.goal.nodes.map(|most| self.best_graph(most, dp, &clock.share(0.85))).transpose()?;
+        let graph = match (&draft.graph, dp, &searched) {
+            (Some(graph), ..) | (None, _, Some((Layout { graph, .. }, _))) => Some(graph.clone()),
             (None, Some(Dp::Window(length)), _) => Some(Graph::Markov(length)),
             _ => None,
         };
@@ -157,7 +163,7 @@ impl Upper<'_> {
         let orders =
             (0..=20).take_while(|order| *order == 0 || is_affordable(kernel.inputs.max(kernel.outputs), *order));
         let delays = (1..=12).take_while(|delay| kernel.inputs.saturating_pow(*delay as u32 - 1) <= MOST_PIECES);
-        let ladder: Vec<(Graph, Dp)> = match (graph, draft.dp.filter(|dp| dp.is_finite())) {
+        let ladder: Vec<(Graph, Dp)> = match (graph, dp.filter(|dp| dp.is_finite())) {
             (Some(graph), Some(dp)) => vec![(graph, dp)],
             (Some(Graph::Markov(order)), None) if !self.is_belief => vec![(Graph::Markov(order), Dp::Window(order))],
             (Some(graph), None) => delays.map(|delay| (graph.clone(), Dp::Feedback(delay))).collect(),
@@ -167,62 +173,63 @@ impl Upper<'_> {
             }
             (None, None) => orders.map(|order| (Graph::Markov(order), Dp::Window(order))).collect(),
         };
-        self.climb(&ladder, clock)
+        let climbed = self.climb(&ladder, clock)?;
+        // After Ctrl-C there is no time to climb.
+        Ok(searched.filter(|(_, fit)| fit.rho < climbed.1.rho - 10.0 * MARGIN).unwrap_or(climbed))
     }
 
     /// Tries larger and larger programs while they gain and time allows, and then finishes the best.
-    fn climb(&self, ladder: &[(Graph, Dp)], clock: &Clock) -> Found<(Layout, Fit)> {
+    fn climb(&self, ladder: &[(Graph, Dp)], clock: &Clock) -> Found<(Layout<'a>, Fit)> {
         const TRIAL: Limits = Limits { iterations: 400, tolerance: 1e-9, rival: f64::INFINITY };
-        let (mut best, mut idle) = (None::<(Layout, Fit)>, 0);
+        let (kernel, mut best, mut idle) = (&self.draft.given.kernel, None::<(Layout, Fit)>, 0);
         for (rung, (graph, dp)) in ladder.iter().enumerate().filter(|_| ladder.len() > 1) {
-            let (layout, start) = (self.layout(graph.clone(), *dp)?, Instant::now());
-            let Ok(fit) = self.fit(&layout, TRIAL, clock) else { break };
+            let start = Instant::now();
+            let Ok(layout) = self.layout(graph.clone(), *dp) else { break };
+            let fit = self.fit(&layout, TRIAL, clock);
             if best.as_ref().is_none_or(|(_, best)| fit.rho < best.rho - MARGIN) {
                 (best, idle) = (Some((layout, fit)), 0);
             } else {
                 idle += 1;
             }
             // The next takes longer by the growth of its tables, and is worth starting if it can be finished.
-            let growth = self.draft.given.kernel.inputs.max(self.draft.given.kernel.outputs) as f64;
-            if (idle >= 2 && rung >= 3) || start.elapsed().mul_f64(4.0 * growth) > clock.left() {
+            let growth = kernel.inputs.max(kernel.outputs) as f64;
+            // A constraint may show only in words as long as its states are many.
+            let patience = if kernel.is_constrained { kernel.states.max(3) } else { 3 };
+            if (idle >= 2 && rung >= patience) || start.elapsed().mul_f64(4.0 * growth) > clock.left() {
                 break;
             }
         }
-        let (layout, rough) = match best {
+        let (mut layout, rough) = match best {
             Some((layout, fit)) => (layout, Some(fit)),
             None => (self.layout(ladder[0].0.clone(), ladder[0].1)?, None),
         };
-        let layout = self.with_tree(layout, &clock.share(0.25))?;
-        let fit = self.fit(&layout, THOROUGH, clock)?;
+        layout.program.tree = self.tree(&layout, &clock.share(0.25));
+        let fit = self.fit(&layout, THOROUGH, clock);
         Ok((layout, rough.filter(|rough| rough.rho < fit.rho).unwrap_or(fit)))
     }
 
     /// A Markov test that is too long to write out is tied to a context tree, which a first fit shapes.
-    fn with_tree(&self, layout: Layout, clock: &Clock) -> Found<Layout> {
-        let (Graph::Markov(order), outputs) = (layout.graph.clone(), self.draft.given.kernel.outputs) else {
-            return Ok(layout);
-        };
+    fn tree(&self, layout: &Layout, clock: &Clock) -> Option<Tree> {
+        let (Graph::Markov(order), outputs) = (&layout.graph, self.draft.given.kernel.outputs) else { return None };
         if layout.graph.nodes(outputs) * outputs <= LONGEST_TEST || self.draft.has("test") || self.draft.has("h") {
-            return Ok(layout);
+            return None;
         }
-        let emissions =
-            self.program(&layout)?.emissions(&self.fit(&layout, Limits { iterations: 150, ..THOROUGH }, clock)?.flow);
-        Ok(Layout { tree: Some(Tree::fitted(&emissions, order, outputs, MOST_LEAVES)), ..layout })
+        let emissions = layout.program.emissions(&self.fit(layout, Limits { iterations: 150, ..THOROUGH }, clock).flow);
+        Some(Tree::fitted(&emissions, *order, outputs, MOST_LEAVES))
     }
 
-    fn best_graph(&self, most: usize, clock: &Clock) -> Graph {
+    fn best_graph(&self, most: usize, dp: Option<Dp>, clock: &Clock) -> Found<(Layout<'a>, Fit)> {
         let (kernel, progress) = (&self.draft.given.kernel, self.session.progress);
-        let finite =
-            self.draft.dp.filter(|dp| dp.is_finite()).unwrap_or(Dp::Feedback(if kernel.inputs > 2 { 2 } else { 3 }));
+        let finite = dp.filter(|dp| dp.is_finite()).unwrap_or(Dp::Feedback(if kernel.inputs > 2 { 2 } else { 3 }));
         let rate = |edges: &[usize], rival| {
-            let program =
-                self.program(&Layout { graph: Graph::Listed(edges.to_vec()), finite, domain: None, tree: None });
-            program.map_or(f64::INFINITY, |program| {
-                fit(&program, Limits { iterations: 300, tolerance: 2e-8, rival }, clock, drop).rho
-            })
+            let program = self.program(&Graph::Listed(edges.to_vec()), finite, None);
+            program.map_or(f64::INFINITY, |program| fit(&program, Limits { rival, ..RATING }, clock, drop).rho)
         };
         let report = |nodes, rho| progress(&format!("at most {rho:.8}, trying graphs of {nodes} nodes"));
-        Graph::Listed(graphs::search(most, kernel.outputs, self.session.goal.seed, clock, rate, report))
+        let edges = graphs::search(most, kernel.outputs, self.session.goal.seed, clock, rate, report);
+        let layout = self.layout(Graph::Listed(edges), finite)?;
+        let fit = self.fit(&layout, RATING, &Clock::new(GRACE));
+        Ok((layout, fit))
     }
 
     fn inequality(&self) -> &'static str {
@@ -268,24 +275,24 @@ impl Upper<'_> {
     }
 
     fn written(&self, layout: &Layout, found: &Fit) -> Found<String> {
-        let (draft, program) = (self.draft, self.program(layout)?);
+        let (draft, program) = (self.draft, &layout.program);
         if !found.rho.is_finite() {
             return Err(Failure::because(
                 "no rho serves: the test gives probability 0 to an output that can occur",
                 "make it positive, or leave `test` out",
             ));
         }
-        if let Some(text) = self.closed_form(layout, &program, found) {
+        if let Some(text) = self.best_closed_form(layout, found) {
             return Ok(text);
         }
         let places = if found.test.len().max(found.h.len()) <= 1 << 13 { 9 } else { 7 };
         let test = write::rounded_rows(&found.test, program.kernel.outputs, places);
-        let written = layout.tree.as_ref().map_or_else(
+        let written = program.tree.as_ref().map_or_else(
             || self.test(&write::decimals(&test, places)),
-            |tree| tree.clauses(&test, &draft.given.outputs, places),
+            |tree| tree.clauses("test", &test, &draft.given.outputs, places),
         );
         let fit =
-            self.for_test(&program, draft.given.test.clone().unwrap_or(test), &found.h, &self.session.clock.share(0.3));
+            self.for_test(program, draft.given.test.clone().unwrap_or(test), &found.h, &self.session.clock.share(0.3));
         let head = self.frame(layout, self.is_belief) + self.inequality() + &written;
         if self.is_belief && draft.has("h") {
             return self.with_least_rho(head);
@@ -301,9 +308,23 @@ impl Upper<'_> {
         Ok(head + &self.solution(layout, &rho, &h))
     }
 
+    /// One that solves the equation, if there is one. On beliefs that may take more pieces than rho does.
+    fn best_closed_form(&self, layout: &Layout, found: &Fit) -> Option<String> {
+        let with_more_pieces = |more: usize| {
+            let (Dp::Feedback(delay), true) = (layout.finite, self.is_belief && !self.draft.has("h")) else {
+                return None;
+            };
+            let deeper = self.layout(layout.graph.clone(), Dp::Feedback(delay + more)).ok()?;
+            self.closed_form(&deeper, &Fit { h: vec![0.0; deeper.program.states()], ..found.clone() }, "")
+        };
+        self.closed_form(layout, found, "")
+            .or_else(|| (1..=2).find_map(with_more_pieces))
+            .or_else(|| self.closed_form(layout, found, self.inequality()))
+    }
+
     /// Simple fractions and logarithms that the verifier accepts, if they are as good as what was found.
-    fn closed_form(&self, layout: &Layout, program: &Program, found: &Fit) -> Option<String> {
-        let (draft, inputs) = (self.draft, program.kernel.inputs);
+    fn closed_form(&self, layout: &Layout, found: &Fit, bellman: &str) -> Option<String> {
+        let (draft, program, inputs) = (self.draft, &layout.program, layout.program.kernel.inputs);
         let is_asked = draft.has("policy") || (draft.has("bellman") && draft.outline.bellman == Bellman::Equation);
         (program.permitted.len() <= EXACT_PAIRS * if is_asked { 64 } else { 1 }).then_some(())?;
         let (test, entries) = draft
@@ -327,14 +348,11 @@ impl Upper<'_> {
         );
         let values = exact::solution(&probe, &fit.h, &tight).ok()?;
         (is_asked || values.iter().all(|(_, text)| text.len() <= EXACT_LENGTH)).then_some(())?;
-        let with = |bellman: &str| {
-            self.frame(layout, self.is_belief)
-                + bellman
-                + &self.test(&entries)
-                + &self.solution(layout, &values[0].1, &values[1..])
-        };
-        let holds = |text: &String| (self.session.check)(&format!("{}{text}", draft.upper)).verdict() == Verdict::Pass;
-        [with(""), with(self.inequality())].into_iter().find(holds)
+        let text = self.frame(layout, self.is_belief)
+            + bellman
+            + &self.test(&entries)
+            + &self.solution(layout, &values[0].1, &values[1..]);
+        ((self.session.check)(&format!("{}{text}", draft.upper)).verdict() == Verdict::Pass).then_some(text)
     }
 
     /// For an h on beliefs that the draft gives. The verifier knows the least rho, or else it is bisected.

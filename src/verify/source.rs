@@ -5,15 +5,17 @@ use std::cell::{OnceCell, RefCell};
 use rug::Rational;
 
 use super::{Context, Quantity, reason};
-use crate::lower::{Chain, birch_bound};
+use crate::lower::{Chain, Memory, birch_bound};
+use crate::machine::near_probability;
 use crate::machine::rate::{Estimate, Rate, threshold};
-use crate::machine::{near_all, near_probability};
 use crate::model::{Model, Numbers, channel_is_indecomposable};
 use crate::number::{Real, Signs};
 use crate::stop::{Result, Stop};
 
 /// Without a claim, rounds go on until one takes this much work or leaves this little out.
 const USUAL_WORK: usize = 1 << 22;
+/// In exact arithmetic, until the bound takes this many machine words.
+const USUAL_WORDS: usize = 1 << 11;
 const NEGLIGIBLE: f64 = 1e-11;
 const LAST_ROUND: i32 = 24;
 
@@ -26,7 +28,8 @@ pub struct SourceChecks<'a> {
     rates: OnceCell<Vec<Rate>>,
     /// The best of each round so far.
     rounds: RefCell<Vec<Estimate>>,
-    exact: OnceCell<Real>,
+    /// The exact bound at the greatest depth so far.
+    exact: RefCell<Option<(usize, Real)>>,
 }
 
 fn exactly(value: f64) -> Option<Real> {
@@ -36,12 +39,14 @@ fn exactly(value: f64) -> Option<Real> {
 impl<'a> SourceChecks<'a> {
     /// `None` if the file has no source. Stops with `Refuted` if it sends a forbidden input.
     pub fn new(context: Context<'a>, model: &'a Model) -> Result<Option<SourceChecks<'a>>> {
-        let (Some(source), Some((_, span))) = (&model.source, context.certificate.shape.source) else {
+        let (Some(source), Some((order, span))) = (&model.source, context.certificate.shape.source) else {
             return Ok(None);
         };
         let (outputs, sends) = (context.certificate.shape.outputs.size(), |entry| !source.is_plain_zero(entry));
-        let chain =
-            Chain::new(&model.channel, outputs, source.size(), sends, context.case).map_err(|stop| stop.at(span))?;
+        let inputs = model.channel.inputs;
+        let same_row = |a, b| (0..inputs).all(|input| source.are_plainly_equal(a * inputs + input, b * inputs + input));
+        let memory = Memory::new(inputs, order, same_row, sends);
+        let chain = Chain::new(&model.channel, outputs, &memory, sends, context.case).map_err(|stop| stop.at(span))?;
         let (rates, rounds, exact) = Default::default();
         Ok(Some(SourceChecks { context, model, source, chain, rates, rounds, exact }))
     }
@@ -62,12 +67,21 @@ impl<'a> SourceChecks<'a> {
         Ok(())
     }
 
+    fn shares(&self) -> impl Iterator<Item = Real> {
+        self.chain.entries.iter().map(|entry| self.source.get(*entry))
+    }
+
+    /// Whether the source and the channel are free of parameters.
+    fn is_fixed(&self) -> bool {
+        self.shares().all(|share| share.is_fixed()) && self.chain.chances.iter().all(Real::is_fixed)
+    }
+
     /// The estimate of a round; `None` if there is no shortcut, or an earlier round left nothing out.
     fn round(&self, number: usize) -> Result<Option<Estimate>> {
         let (certificate, clock) = (self.context.certificate, self.context.case.clock());
         let rates = self.rates.get_or_init(|| {
-            let source =
-                (certificate.shortcuts && !self.context.free).then(|| near_all(self.source, near_probability, |it| it));
+            let source: Option<Vec<f64>> = (certificate.shortcuts && self.is_fixed())
+                .then(|| self.shares().map(|it| near_probability(&it)).collect());
             let rates = self
                 .chain
                 .classes
@@ -93,17 +107,32 @@ impl<'a> SourceChecks<'a> {
         Ok(rounds.get(number).copied())
     }
 
-    /// The greatest of the classes' bounds, and 0.
-    fn exact(&self) -> Result<&Real> {
-        let (depth, case, mut best) = (self.context.certificate.depth, self.context.case, Real::default());
-        for class in self.chain.classes.iter().filter(|_| self.exact.get().is_none()) {
-            let bound = birch_bound(&self.chain, class, self.source, depth, case).map_err(Stop::in_proof)?;
-            // With parameters, a comparison would split the case for little gain.
-            if best.is_plain_zero() && !bound.is_fixed() || best.is_below(&bound, case)? {
-                best = bound;
+    /// The exact bound, at a depth that rises until it `is_enough`. Gives whether it was.
+    fn deepen(&self, is_enough: impl Fn(&Real) -> Result<bool>) -> Result<bool> {
+        let (full, case, mut exact) = (self.context.certificate.depth, self.context.case, self.exact.borrow_mut());
+        loop {
+            // With parameters, a comparison may split the case or stay open. So there are few of them.
+            let depth = match &*exact {
+                Some((_, bound)) if is_enough(bound)? => return Ok(true),
+                Some((depth, _)) if *depth == full => return Ok(false),
+                Some((depth, _)) => full.min(depth + 1 + depth / 8),
+                None => {
+                    if self.is_fixed() {
+                        1
+                    } else {
+                        full
+                    }
+                }
+            };
+            let mut best = Real::default();
+            for class in &self.chain.classes {
+                let bound = birch_bound(&self.chain, class, self.source, depth, case).map_err(Stop::in_proof)?;
+                if best.is_plain_zero() && !bound.is_fixed() || best.is_below(&bound, case)? {
+                    best = bound;
+                }
             }
+            *exact = Some((depth, best));
         }
-        Ok(self.exact.get_or_init(|| best))
     }
 
     /// Whether `capacity >= value`, or `>`, follows.
@@ -122,12 +151,12 @@ impl<'a> SourceChecks<'a> {
                 None => break false,
             }
         };
-        if !settled && reaches(self.exact()?)? {
+        if !settled && self.deepen(reaches)? {
             return Ok(());
         }
         let (depth, (proved, _)) = (self.context.certificate.depth, self.bound()?.decimals(self.context.case)?);
         Err(Stop::refuted(format!(
-            "it does not follow: at depth {depth}, this source proves only capacity >= {}",
+            "it does not follow: at depth {depth} this source falls short, and proves capacity >= {}",
             proved.compact()
         ))
         .help("round a lower bound down; a greater `depth` or a better source may prove more"))
@@ -135,23 +164,24 @@ impl<'a> SourceChecks<'a> {
 
     /// The best that is proved with the usual effort, or with what the claims took.
     fn bound(&self) -> Result<Real> {
-        if self.exact.get().is_some() || self.round(0)?.is_none() {
-            return self.exact().cloned();
-        }
-        let mut number = 1;
-        while self.round(number - 1)?.is_some_and(|last| last.work < USUAL_WORK) {
+        let (case, mut number) = (self.context.case, 0);
+        while self.round(number)?.is_some_and(|last| last.work < USUAL_WORK) {
             number += 1;
         }
-        Ok(exactly(self.rounds.borrow().iter().fold(0.0, |best, round| round.lower.max(best))).unwrap_or_default())
+        let rounds = self.rounds.borrow();
+        if rounds.is_empty() {
+            self.deepen(|bound| Ok(bound.words() > USUAL_WORDS))?;
+        }
+        let best = exactly(rounds.iter().fold(0.0, |best, round| round.lower.max(best))).unwrap_or_default();
+        Ok(match &*self.exact.borrow() {
+            Some((_, exact)) if rounds.is_empty() || !exact.is_below(&best, case)? => exact.clone(),
+            _ => best.decimals(case)?.0.value().into(),
+        })
     }
 
     /// What the report says: a number that the capacity is at least, or why there is none.
     pub fn consequence(&self) -> std::result::Result<Quantity, String> {
-        let case = self.context.case;
-        let rounded = || match self.bound()? {
-            bound if self.exact.get().is_some() => Quantity::new(&bound, case),
-            bound => Quantity::new(&bound.decimals(case)?.0.value().into(), case),
-        };
-        self.check_channel().and_then(|()| rounded()).map_err(|stop| reason(stop).message)
+        let bound = self.check_channel().and_then(|()| Quantity::new(&self.bound()?, self.context.case));
+        bound.map_err(|stop| reason(stop).message)
     }
 }

@@ -4,7 +4,7 @@
 use bellcert::Options;
 use proptest::prelude::*;
 
-use crate::support::{Run, case, run, run_with, seeded, solved};
+use crate::support::{Run, SLOW_FADING, case, run, run_with, seeded, solved};
 
 fn proved(run: &Run) -> f64 {
     run.passes().result["source"]["capacity_at_least"]["lower"].as_str().unwrap().parse().unwrap()
@@ -26,7 +26,7 @@ fn the_dicode_bound_meets_the_papers_series() {
             "use dicode_erasure({eps})\nsource markov(1)\nsource(x | v) = cases {{ {a} if x == v; 1 - {a} otherwise }}\ndepth 200\n"
         );
         run(format!("{text}claim capacity >= {}", series - 1e-7)).passes();
-        run(format!("{text}claim capacity >= {}", series + 1e-7)).fails("claim", "proves only");
+        run(format!("{text}claim capacity >= {}", series + 1e-7)).fails("claim", "falls short");
     }
 }
 
@@ -35,8 +35,8 @@ fn a_tie_is_settled_exactly_and_for_all_parameters() {
     let symmetric = case("parametric/binary_symmetric") + "\nsource markov(0)\nsource(x) = 1/2\ndepth 2\n";
     for (text, value) in [(case("lower/markov_noise"), "1 - H2(1/10)"), (symmetric, "1 - H2(p)")] {
         run(format!("{text}\nclaim capacity >= {value}")).passes();
-        run(format!("{text}\nclaim capacity > {value}")).fails("claim", "proves only");
-        run(format!("{text}\nclaim capacity >= {value} + 1e-40")).fails("claim", "proves only");
+        run(format!("{text}\nclaim capacity > {value}")).fails("claim", "falls short");
+        run(format!("{text}\nclaim capacity >= {value} + 1e-40")).fails("claim", "falls short");
     }
 }
 
@@ -61,6 +61,43 @@ fn the_channel_must_forget_its_start() {
     };
     with("1e-60").passes();
     with("0").fails("claim", "not indecomposable");
+}
+
+#[test]
+fn a_state_that_rarely_changes_keeps_its_bound() {
+    let text = format!("{SLOW_FADING}source markov(0)\nsource(x) = 1/2\ndepth 64\n");
+    run(format!("{text}claim capacity >= 0.49997")).passes();
+    run(format!("{text}claim capacity >= 0.5")).fails("claim", "falls short");
+}
+
+/// Over a perfect channel the rate is the source's own: runs of 1 to 16 letters, each with probability 1/16.
+#[test]
+fn a_source_of_high_order_costs_only_what_it_remembers() {
+    let mut text = "inputs {0, 1}\noutputs {0, 1}\nchannel(y | x) = [y == x]\nsource markov(16)\ndepth 2\n".to_owned();
+    for (letter, length) in (0..2).flat_map(|letter| (1..=16).map(move |length| (letter, length))) {
+        let past = |back| match back {
+            _ if back < length => letter.to_string(),
+            _ if back == length => (1 - letter).to_string(),
+            _ => "_".into(),
+        };
+        let (past, left) = ((0..16).rev().map(past).collect::<Vec<_>>().join(","), 17 - length);
+        text += &format!("source(x | {past}) = cases {{ 1 - 1/{left} if x == {letter}; 1/{left} otherwise }}\n");
+    }
+    assert!(run(format!("{text}claim capacity >= 4/8.5")).passes().story.contains("0.4705882352"));
+    run(format!("{text}claim capacity >= 4/8.5 + 1e-30")).fails("claim", "falls short");
+}
+
+#[test]
+fn exact_arithmetic_goes_no_deeper_than_the_claim_needs() {
+    let text = "use trapdoor\nsource markov(1)\nsource = [[0.7, 0.3], [0.3, 0.7]]\ndepth 200\nclaim capacity >= 0.56";
+    run_with(text, &Options::new().exact()).passes();
+}
+
+#[test]
+fn a_parameter_may_stand_in_the_claim_alone() {
+    let text = case("lower/trapdoor_first_order") + "\nparam t in [0, 1]\n";
+    run(format!("{text}claim capacity >= 0.5672*t")).passes();
+    run(format!("{text}claim capacity >= 0.5674*t")).fails("claim", "falls short");
 }
 
 fn run_length(allowed: &str, rows: &str) -> Run {
@@ -157,10 +194,12 @@ proptest! {
             "inputs {{0, 1}}\noutputs {{0, 1}}\nstates {{0, 1}}\nchannel = {}\ntransition = {}\nsource markov(1)\nsource = {}\ndepth {depth}\n",
             rows(&channel), rows(&transition), rows(&source),
         );
+        // Equal rows are merged, which gives a higher bound than the definition.
+        prop_assume!(source[0] != source[1]);
         let bound = reference(&numbers(&channel), &numbers(&transition), &numbers(&source), depth, is_unifilar).max(0.0);
         for options in [Options::new(), Options::new().exact()] {
             run_with(format!("{text}claim capacity >= {}", bound - 1e-11), &options).passes();
-            run_with(format!("{text}claim capacity >= {}", bound + 1e-11), &options).fails("claim", "proves only");
+            run_with(format!("{text}claim capacity >= {}", bound + 1e-11), &options).fails("claim", "falls short");
         }
     }
 }

@@ -9,7 +9,7 @@ use std::time::Duration;
 use bellcert::{Options, Search, Verdict};
 
 use crate::cli::bellcert;
-use crate::support::{Run, TRAPDOOR, case, certificates_in, run, run_with};
+use crate::support::{Run, SLOW_FADING, TRAPDOOR, case, certificates_in, root, run, run_with};
 
 fn search() -> Search {
     Search::new(Duration::from_secs(300))
@@ -86,6 +86,10 @@ fn a_closed_form_is_written_where_there_is_one() {
         assert!(text.contains("test = [[2/3, 1/3], [1/3, 2/3]]\nrho = log2(3/2)\n"), "{text}");
         checked.check("attained", "pass");
     }
+    // One piece gives this rho, and the equation needs more.
+    let (text, checked) = solved_with("use ising\ngraph markov(1)", &search(), &Options::new());
+    assert!(text.contains("rho = log2(3/2)\n"), "{text}");
+    checked.check("attained", "pass");
 }
 
 #[test]
@@ -115,6 +119,34 @@ fn a_source_is_optimised() {
 }
 
 #[test]
+fn claims_steer_what_is_sought() {
+    reaches("use trapdoor\ngraph markov(1)\nclaim 0.71 > feedback_capacity", &search(), 0.7048370);
+    let noiseless = "inputs {0, 1}\noutputs {0, 1}\nchannel(y | x) = [y == x]\nclaim 0.99 <= capacity <= 1\n";
+    for start in ["graph markov(0)", "source markov(0)"] {
+        solved_with(&format!("{noiseless}{start}"), &search(), &Options::new()).1.check("claim", "pass");
+    }
+}
+
+#[test]
+fn a_label_may_take_the_beliefs_name() {
+    reaches("inputs {y, z}\noutputs {y, z}\nchannel(b | a) = [a == b]\ngraph markov(0)", &search(), 1.0);
+}
+
+#[test]
+fn a_state_that_rarely_changes_costs_no_accuracy() {
+    reaches(&format!("{SLOW_FADING}graph markov(0)\ndp window(0)"), &search(), 0.5);
+}
+
+#[test]
+fn a_source_past_the_longest_table_is_written_in_clauses() {
+    let draft = "inputs {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16}\noutputs {0, 1}\n\
+                 channel(y | x) = [y == [x == 0]]\nsource markov(2)\ndepth 2";
+    let (text, checked) = solved_with(draft, &search(), &Options::new());
+    assert!(text.contains("source(. | _,16) = [") && text.contains("claim capacity >= 0.99999"), "{text}");
+    checked.check("claim", "pass");
+}
+
+#[test]
 fn what_does_not_pass_is_not_given() {
     for (draft, verdict, words) in [
         ("use trapdoor\ngraph markov(1)\nclaim capacity <= 0.58", Verdict::Fail, "exceeds the claimed value"),
@@ -140,6 +172,12 @@ fn a_search_that_is_stopped_gives_the_best_so_far() {
     let progress = |news: &str| _ = stop.fetch_or(news.contains("window(5)"), Ordering::Relaxed);
     let (certificate, _) = bellcert::solve("draft", "use trapdoor".as_bytes(), &search, &Options::new(), progress);
     assert!(number(&run(certificate.unwrap()).passes().result["rho"]["upper"]) < 0.5762);
+
+    stop.store(false, Ordering::Relaxed);
+    let progress = |news: &str| _ = stop.fetch_or(news.contains("graphs of 5 nodes"), Ordering::Relaxed);
+    let draft = "use trapdoor\ndp feedback".as_bytes();
+    let (certificate, _) = bellcert::solve("draft", draft, &search.nodes(9), &Options::new(), progress);
+    assert!(number(&run(certificate.unwrap()).passes().result["rho"]["upper"]) < 0.69425);
 }
 
 fn command(folder: &Path, draft: &str, arguments: &[&str]) -> Option<i32> {
@@ -160,7 +198,9 @@ fn a_file_is_replaced_only_by_force_and_only_by_a_certificate() {
     std::fs::write(&out, "mine").unwrap();
     assert_eq!(command(folder, draft, &["-o", "out.bell"]), Some(2));
     assert_eq!(command(folder, &format!("{draft}rho = 0"), &["-o", "out.bell", "--force"]), Some(1));
-    assert_eq!(command(folder, draft, &["-o", "absent/out.bell"]), Some(2));
+    for nowhere in ["absent/out.bell", "-", "out/"] {
+        assert_eq!(command(folder, draft, &["-o", nowhere]), Some(2));
+    }
     assert_eq!(std::fs::read_to_string(&out).unwrap(), "mine");
     assert_eq!(command(folder, draft, &["-o", "out.bell", "--force"]), Some(0));
     run(std::fs::read(&out).unwrap()).passes();
@@ -184,10 +224,15 @@ fn a_sweep_writes_certificates_a_table_and_a_plot() {
 }
 
 #[test]
-fn each_record_proves_its_claim() {
+fn each_record_proves_what_the_manual_says() {
+    let page = std::fs::read_to_string(root().join("docs/bounds.md")).unwrap();
     for path in certificates_in("certificates/records") {
-        let bytes = std::fs::read(path).unwrap();
-        assert!(bytes.len() <= 2_000_000);
-        run_with(bytes, &Options::new().timeout(Duration::MAX)).passes().check("claim", "pass");
+        let (text, name) = (std::fs::read_to_string(&path).unwrap(), path.file_name().unwrap().to_str().unwrap());
+        let mut lines = text.lines();
+        let bound = lines.find_map(|line| line.strip_prefix("rho = ").or(line.strip_prefix("claim capacity >= ")));
+        let row = page.lines().find(|line| line.contains(name)).unwrap();
+        assert!(text.len() <= 2_000_000 && row.contains(&format!(" {} |", bound.unwrap())), "{row}");
+        let checked = run_with(&text, &Options::new().timeout(Duration::MAX));
+        assert!(text.starts_with("use ") && checked.passes().story.contains("capacity"));
     }
 }

@@ -10,6 +10,9 @@ use serde_json::Value;
 pub const TRAPDOOR: &str = "use trapdoor\ngraph markov(1)\ntest = [[2/3, 1/3], [1/3, 2/3]]\n";
 /// The paper's solution: two lines.
 pub const SOLUTION: &str = "rho = log2(3/2)\nh(z) = max(z[0,1], z[1,0])\n";
+/// Perfect half of the time and useless otherwise, in spells of a million uses. Its capacity is just below 1/2.
+pub const SLOW_FADING: &str = "inputs {0, 1}\noutputs {0, 1}\nstates {0, 1}\nchannel(y | x, 0) = [y == x]\n\
+    channel(y | x, 1) = 1/2\ntransition(t | _, s) = cases { 1 - 1e-6 if t == s; 1e-6 otherwise }\n";
 
 pub fn trapdoor(rest: &str) -> String {
     format!("{TRAPDOOR}{rest}")
