@@ -77,6 +77,14 @@ impl<'a> Context<'a> {
         point.map_or(Ok(false), |point| Err(self.suspect(Some(point))))
     }
 
+    /// The same where a fault would refute nothing, so that it is no lead.
+    pub fn holds_somewhere(&self, fault: impl Fn(&Case) -> Result<bool>) -> Result<bool> {
+        if !self.free {
+            return fault(self.case);
+        }
+        Ok(self.branch.region().search(self.case, |_, case| fault(case))?.is_some())
+    }
+
     /// The second evaluator, at the values of the parameters as they are printed.
     pub fn unchecked_replay(&self) -> Result<Replay<'a>> {
         if self.free {

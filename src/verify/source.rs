@@ -9,7 +9,7 @@ use crate::lower::{Chain, Memory, birch_bound};
 use crate::machine::near_probability;
 use crate::machine::rate::{Estimate, Rate, threshold};
 use crate::model::{Model, Numbers, channel_is_indecomposable};
-use crate::number::{Real, Signs};
+use crate::number::{Case, Real, Signs};
 use crate::stop::{Result, Stop};
 
 /// Without a claim, rounds go on until one takes this much work or leaves this little out.
@@ -107,22 +107,17 @@ impl<'a> SourceChecks<'a> {
         Ok(rounds.get(number).copied())
     }
 
-    /// The exact bound, at a depth that rises until it `is_enough`. Gives whether it was.
-    fn deepen(&self, is_enough: impl Fn(&Real) -> Result<bool>) -> Result<bool> {
+    /// The exact bound, at a depth that rises until it `is_enough`. If it never is, gives that of the full depth.
+    fn deepen(&self, is_enough: impl Fn(&Real) -> Result<bool>) -> Result<Option<Real>> {
         let (full, case, mut exact) = (self.context.certificate.depth, self.context.case, self.exact.borrow_mut());
         loop {
             // With parameters, a comparison may split the case or stay open. So there are few of them.
             let depth = match &*exact {
-                Some((_, bound)) if is_enough(bound)? => return Ok(true),
-                Some((depth, _)) if *depth == full => return Ok(false),
+                Some((_, bound)) if is_enough(bound)? => return Ok(None),
+                Some((depth, bound)) if *depth == full => return Ok(Some(bound.clone())),
                 Some((depth, _)) => full.min(depth + 1 + depth / 8),
-                None => {
-                    if self.is_fixed() {
-                        1
-                    } else {
-                        full
-                    }
-                }
+                None if self.is_fixed() => 1,
+                None => full,
             };
             let mut best = Real::default();
             for class in &self.chain.classes {
@@ -138,22 +133,28 @@ impl<'a> SourceChecks<'a> {
     /// Whether `capacity >= value`, or `>`, follows.
     pub fn check(&self, value: &Real, strict: bool) -> Result<()> {
         self.check_channel()?;
-        let reaches = |bound: &Real| {
-            Ok(!self.context.has_fault(|case| value.sub(bound)?.is(Signs::above_zero(!strict), case))?)
-        };
-        let is_reached = |bound: f64| exactly(bound.max(0.0)).map_or(Ok(false), |bound| reaches(&bound));
+        let falls_short = |bound: &Real, case: &Case| value.sub(bound)?.is(Signs::above_zero(!strict), case);
+        let reaches = |bound: &Real| Ok(!self.context.holds_somewhere(|case| falls_short(bound, case))?);
         let mut estimates = (0..).map_while(|number| self.round(number).transpose());
-        let settled = loop {
-            match estimates.next().transpose()? {
-                Some(estimate) if is_reached(estimate.lower)? => return Ok(()),
-                Some(estimate) if estimate.ceiling.is_finite() && !is_reached(estimate.ceiling)? => break true,
-                Some(_) => {}
-                None => break false,
+        // The most that this depth can prove.
+        let ceiling = loop {
+            let Some(estimate) = estimates.next().transpose()? else {
+                match self.deepen(reaches)? {
+                    Some(full) => break full,
+                    None => return Ok(()),
+                }
+            };
+            if exactly(estimate.lower.max(0.0)).map_or(Ok(false), |lower| reaches(&lower))? {
+                return Ok(());
+            }
+            if let Some(ceiling) = exactly(estimate.ceiling.max(0.0)).filter(|_| estimate.ceiling.is_finite())
+                && !reaches(&ceiling)?
+            {
+                break ceiling;
             }
         };
-        if !settled && self.deepen(reaches)? {
-            return Ok(());
-        }
+        // With free parameters, this stops with a point to try.
+        self.context.has_fault(|case| falls_short(&ceiling, case))?;
         let (depth, (proved, _)) = (self.context.certificate.depth, self.bound()?.decimals(self.context.case)?);
         Err(Stop::refuted(format!(
             "it does not follow: at depth {depth} this source falls short, and proves capacity >= {}",
