@@ -6,6 +6,7 @@ mod ascent;
 mod draft;
 mod exact;
 mod graphs;
+mod loops;
 mod lower;
 mod program;
 mod source;

@@ -92,6 +92,12 @@ impl<'a> Program<'a> {
         self.permitted.len() / self.kernel.inputs
     }
 
+    /// Whether a pair is permitted, and its next state is surely its own.
+    pub fn is_loop(&self, pair: usize) -> bool {
+        let stays = |(head, _): &(usize, f64)| head * self.words + pair % self.words == pair / self.kernel.inputs;
+        self.permitted[pair] && self.runs[pair / self.words].iter().all(stays)
+    }
+
     /// By pair; minus infinity for one that is not permitted.
     pub fn rewards(&self, test: &[f64]) -> Vec<f64> {
         let cross = self.kernel.by_input(&test.iter().map(|probability| -log2(*probability)).collect::<Vec<_>>());

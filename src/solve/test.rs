@@ -4,6 +4,7 @@
 //! test. Its average reward is a lower bound on every test's rho, and the two meet at the optimum.
 
 use super::ascent::Ascent;
+use super::loops::Loops;
 use super::program::{Program, greatest};
 use crate::budget::Clock;
 use crate::machine::{add_multiple, dot};
@@ -112,6 +113,7 @@ pub fn fit(program: &Program, limits: Limits, clock: &Clock, report: impl Fn(f64
     let mut best =
         Fit { rho: greatest(&program.rewards(&average)), test: average.clone(), h: zeros.clone(), flow: Vec::new() };
     let mut policy = Ascent::uniform(program.kernel.inputs, &program.permitted);
+    let mut loops = Loops::new(program);
     let mut tracker = Tracker {
         program,
         frequencies: vec![1.0; zeros.len()],
@@ -124,11 +126,12 @@ pub fn fit(program: &Program, limits: Limits, clock: &Clock, report: impl Fn(f64
     for iteration in 1..=limits.iterations {
         let shares = policy.probabilities();
         tracker.settle_flow(&shares);
-        let test = best_test(program, &tracker.flow, &possible);
+        let test = best_test(program, &loops.added_to(&tracker.flow), &possible);
         let mut rewards = program.rewards(&test);
         rewards.iter_mut().filter(|reward| !reward.is_finite()).for_each(|reward| *reward = 0.0);
         let value = tracker.settle_values(&shares, &rewards);
         policy.climb(&tracker.gains);
+        loops.climb(&rewards, value, best.rho - value);
         // The mean of the latest tests is steadier than the last.
         let weight = 8.0 / (iteration as f64 + 7.0);
         average.iter_mut().for_each(|it| *it *= 1.0 - weight);
@@ -160,7 +163,7 @@ pub fn fit(program: &Program, limits: Limits, clock: &Clock, report: impl Fn(f64
         }
         highest = highest.max(value);
     }
-    Fit { flow: tracker.flow, ..best }
+    Fit { flow: loops.added_to(&tracker.flow), ..best }
 }
 
 /// For an h that is given. The flow then need not balance, so all pairs form one row.
