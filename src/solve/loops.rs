@@ -5,31 +5,42 @@ use super::program::Program;
 
 /// In a shorter window no state is so rare.
 const SHORTEST: usize = 7;
-const FREQUENCIES: (f64, f64) = (1e-12, 1e-3);
+const FREQUENCIES: (f64, f64) = (1e-12, 3e-5);
 /// A loop is held up to this far below the average reward, so that the policy leaves it alone.
 const MARGIN: f64 = 1e-3;
+/// The greatest ratio of a step, in nats, to the reward in excess.
+const RATE: f64 = 20.0;
 
-/// Each pair, with its frequency.
-pub struct Loops(Vec<(usize, f64)>);
+struct Loop {
+    pair: usize,
+    frequency: f64,
+    rate: f64,
+    last_excess: f64,
+}
+
+pub struct Loops(Vec<Loop>);
 
 impl Loops {
     pub fn new(program: &Program) -> Loops {
         let pairs = (0..program.permitted.len()).filter(|&pair| program.length >= SHORTEST && program.is_loop(pair));
-        Loops(pairs.map(|pair| (pair, 1e-8)).collect())
+        Loops(pairs.map(|pair| Loop { pair, frequency: 1e-7, rate: RATE, last_excess: 0.0 }).collect())
     }
 
     pub fn added_to(&self, flow: &[f64]) -> Vec<f64> {
         let mut flow = flow.to_vec();
-        self.0.iter().for_each(|(pair, frequency)| flow[*pair] += frequency);
+        self.0.iter().for_each(|it| flow[it.pair] += it.frequency);
         flow
     }
 
     /// A loop that earns more than the `average` gains weight. The margin closes with the `gap` to the best rho.
     pub fn climb(&mut self, rewards: &[f64], average: f64, gap: f64) {
         let target = average - (1000.0 * gap).clamp(0.0, MARGIN);
-        for (pair, frequency) in &mut self.0 {
-            let step = (20.0 * (rewards[*pair] - target)).clamp(-0.5, 0.5);
-            *frequency = (*frequency * step.exp()).clamp(FREQUENCIES.0, FREQUENCIES.1);
+        for it in &mut self.0 {
+            let excess = rewards[it.pair] - target;
+            let has_overshot = excess * it.last_excess < 0.0;
+            (it.rate, it.last_excess) = ((it.rate * if has_overshot { 0.5 } else { 1.1 }).clamp(0.1, RATE), excess);
+            let step = (it.rate * excess).clamp(-0.5, 0.5);
+            it.frequency = (it.frequency * step.exp()).clamp(FREQUENCIES.0, FREQUENCIES.1);
         }
     }
 }

@@ -285,7 +285,7 @@ impl<'a> Upper<'a> {
         if let Some(text) = self.best_closed_form(layout, found) {
             return Ok(text);
         }
-        let places = if found.test.len().max(found.h.len()) <= 1 << 13 { 9 } else { 7 };
+        let places = if found.test.len().max(found.h.len()) <= MOST_ENTRIES { 9 } else { 7 };
         let test = write::rounded_rows(&found.test, program.kernel.outputs, places);
         let written = program.tree.as_ref().map_or_else(
             || self.test(&write::decimals(&test, places)),
