@@ -95,7 +95,11 @@ pub fn with_model<T>(
         found = with_constants(certificate, &branch, &branch.case(&case), on_point)?.or(found);
     }
     found.ok_or_else(|| {
-        Stop::invalid(certificate.end, "the values given lie outside the parameters' intervals, or break an assumption")
+        let first = certificate.definitions.iter().find(|definition| definition.body().is_none());
+        Stop::invalid(
+            first.map_or(certificate.end, |parameter| parameter.name.span),
+            "the values given lie outside the parameters' intervals, or break an assumption",
+        )
     })
 }
 

@@ -133,7 +133,10 @@ impl<'a> SourceChecks<'a> {
     /// Whether `capacity >= value`, or `>`, follows.
     pub fn check(&self, value: &Real, strict: bool) -> Result<()> {
         self.check_channel()?;
-        let falls_short = |bound: &Real, case: &Case| value.sub(bound)?.is(Signs::above_zero(!strict), case);
+        // With parameters a bound may be negative in places. No capacity is.
+        let excess = Signs::above_zero(!strict);
+        let falls_short =
+            |bound: &Real, case: &Case| Ok(value.sub(bound)?.is(excess, case)? && value.is(excess, case)?);
         let reaches = |bound: &Real| Ok(!self.context.holds_somewhere(|case| falls_short(bound, case))?);
         let mut estimates = (0..).map_while(|number| self.round(number).transpose());
         // The most that this depth can prove.

@@ -100,6 +100,14 @@ fn a_parameter_may_stand_in_the_claim_alone() {
     run(format!("{text}claim capacity >= 0.5674*t")).fails("claim", "falls short");
 }
 
+#[test]
+fn no_capacity_is_negative_though_the_bound_may_be() {
+    let text = "param p in (0, 1)\ninputs {0, 1}\noutputs {0, 1}\nstates {0, 1}\nchannel(y | x, s) = [y == x xor s]\n\
+                transition(t | _, s) = cases { 0.9 if t == s; 0.1 otherwise }\nsource markov(0)\nsource = [p, 1 - p]\ndepth 1\n";
+    run(format!("{text}claim capacity >= 0")).passes();
+    run(format!("{text}claim capacity > 0")).fails("claim", "falls short");
+}
+
 fn run_length(allowed: &str, rows: &str) -> Run {
     run(format!(
         "inputs {{0, 1}}\noutputs {{0, 1}}\nstates {{0, 1}}\nallowed(x | s) = {allowed}\nchannel(y | x, _) = [y == x]\nnext_state(x, _, _) = x\n\

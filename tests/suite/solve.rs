@@ -154,6 +154,7 @@ fn what_does_not_pass_is_not_given() {
         ("use trapdoor\ngraph markov(0)\ntest(.) = [1/2, 1/3]", Verdict::Fail, "sums to 5/6"),
         ("use trapdoor\ngraph markov(0)\ntest(.) = [1, 0]", Verdict::Error, "no rho serves"),
         ("param p in (0, 1)\nuse post(p)", Verdict::Error, "--set p=VALUE"),
+        ("param p in (0, 1)\nuse post(p)\nassume p == 2", Verdict::Error, "draft:1:7"),
         ("use trapdor", Verdict::Error, "draft:1:5"),
     ] {
         let (certificate, report) = bellcert::solve("draft", draft.as_bytes(), &search(), &Options::new(), |_| {});
