@@ -17,7 +17,7 @@ const MOST_ENTRIES: usize = 1 << 12;
 const PLACES: i32 = 7;
 const ITERATIONS: usize = 40;
 /// The work that a claim may ask of the verifier: some seconds.
-const MOST_WORK: usize = 2_000_000_000;
+const MOST_WORK: usize = 900_000_000;
 /// So much is done whatever the time.
 const LEAST_WORK: usize = 1 << 22;
 
