@@ -1,0 +1,169 @@
+//! Turns a fit into text: a closed form if there is one, and otherwise decimals with rho rounded up.
+
+use super::{Layout, MOST_ENTRIES, Upper};
+use crate::budget::Clock;
+use crate::solve::program::greatest;
+use crate::solve::test::Fit;
+use crate::solve::{Failure, Found, exact, write};
+use crate::syntax::tree::{Bellman, Dp};
+use crate::verify::{CheckName, Outcome, Quantity, Status, Verdict};
+
+/// A closed form is sought up to so many pairs, and is taken unasked up to so many characters a number.
+const EXACT_PAIRS: usize = 256;
+const EXACT_LENGTH: usize = 60;
+
+impl Upper<'_> {
+    pub(super) fn inequality(&self) -> &'static str {
+        if self.draft.has("bellman") || self.draft.has("policy") { "" } else { "bellman inequality\n" }
+    }
+
+    /// The graph, the program and the domain, where the draft lacks them.
+    fn frame(&self, layout: &Layout, is_belief: bool) -> String {
+        let (draft, given) = (self.draft, &self.draft.given);
+        let mut text =
+            if draft.graph.is_none() { write::graph(&layout.graph, given.kernel.outputs) } else { String::new() };
+        if draft.dp.is_none() {
+            text += &format!("dp {}\n", if is_belief { Dp::Belief } else { layout.finite });
+        }
+        for (head, _) in layout.domain.iter().flatten().enumerate().filter(|(_, kept)| !**kept && !draft.has("domain"))
+        {
+            let (node, state) = (&given.nodes[head / given.states.len()], &given.states[head % given.states.len()]);
+            text += &match is_belief {
+                true => format!("domain {} == 0\n", write::coordinates(draft, &layout.graph)[head]),
+                false if state.is_empty() => format!("domain q != {node}\n"),
+                false => format!("domain q != {node} or s != {state}\n"),
+            };
+        }
+        text
+    }
+
+    /// `rho` and `h`, where the draft lacks them.
+    fn solution(&self, layout: &Layout, rho: &str, h: &[(f64, String)]) -> String {
+        let rho = if self.draft.has("rho") { String::new() } else { format!("rho = {rho}\n") };
+        rho + &match self.is_belief {
+            _ if self.draft.has("h") => String::new(),
+            true => write::pieces(h, &write::coordinates(self.draft, &layout.graph), layout.domain.as_deref()),
+            false => write::table("h", &h.iter().map(|(_, text)| text.clone()).collect::<Vec<_>>()),
+        }
+    }
+
+    fn test(&self, entries: &[String]) -> String {
+        if self.draft.has("test") {
+            String::new()
+        } else {
+            write::rows("test", entries, self.draft.given.kernel.outputs)
+        }
+    }
+
+    pub(super) fn written(&self, layout: &Layout, found: &Fit) -> Found<String> {
+        let (draft, program) = (self.draft, &layout.program);
+        if !found.rho.is_finite() {
+            return Err(Failure::because(
+                "no rho serves: the test gives probability 0 to an output that can occur",
+                "make it positive, or leave `test` out",
+            ));
+        }
+        if let Some(text) = self.best_closed_form(layout, found) {
+            return Ok(text);
+        }
+        let places = if found.test.len().max(found.h.len()) <= MOST_ENTRIES { 9 } else { 7 };
+        let test = write::rounded_rows(&found.test, program.kernel.outputs, places);
+        let written = program.tree.as_ref().map_or_else(
+            || self.test(&write::decimals(&test, places)),
+            |tree| tree.clauses("test", &test, &draft.given.outputs, places),
+        );
+        let fit =
+            self.for_test(program, draft.given.test.clone().unwrap_or(test), &found.h, &self.session.clock.share(0.3));
+        let head = self.frame(layout, self.is_belief) + self.inequality() + &written;
+        if self.is_belief && draft.has("h") {
+            return self.with_least_rho(head);
+        }
+        let h: Vec<(f64, String)> = fit.h.iter().map(|value| write::rounded(*value, places + 1)).collect();
+        let values: Vec<f64> = draft.given.h.clone().unwrap_or_else(|| h.iter().map(|(value, _)| *value).collect());
+        let needed = greatest(&program.needs(&program.rewards(&fit.test), &values, &mut Vec::new()));
+        // The slack lets machine arithmetic settle every residual.
+        let slack = 1e-13
+            * (20.0 + values.iter().fold(0.0, |most, value| value.abs().max(most)))
+            * if self.is_belief { 100.0 } else { 1.0 };
+        let rho = write::decimal(((needed + slack) * 10f64.powi(places + 1)).ceil(), places + 1);
+        Ok(head + &self.solution(layout, &rho, &h))
+    }
+
+    /// One that solves the equation, if there is one. On beliefs that may take more pieces than rho does.
+    fn best_closed_form(&self, layout: &Layout, found: &Fit) -> Option<String> {
+        let with_more_pieces = |more: usize| {
+            let (Dp::Feedback(delay), true) = (layout.finite, self.is_belief && !self.draft.has("h")) else {
+                return None;
+            };
+            let deeper = self.layout(layout.graph.clone(), Dp::Feedback(delay + more)).ok()?;
+            self.closed_form(&deeper, &Fit { h: vec![0.0; deeper.program.states()], ..found.clone() }, "")
+        };
+        self.closed_form(layout, found, "")
+            .or_else(|| (1..=2).find_map(with_more_pieces))
+            .or_else(|| self.closed_form(layout, found, self.inequality()))
+    }
+
+    /// Simple fractions and logarithms that the verifier accepts, if they are as good as what was found.
+    fn closed_form(&self, layout: &Layout, found: &Fit, bellman: &str) -> Option<String> {
+        let (draft, program, inputs) = (self.draft, &layout.program, layout.program.kernel.inputs);
+        let is_asked = draft.has("policy") || (draft.has("bellman") && draft.outline.bellman == Bellman::Equation);
+        (program.permitted.len() <= EXACT_PAIRS * if is_asked { 64 } else { 1 }).then_some(())?;
+        let (test, entries) = draft
+            .given
+            .test
+            .clone()
+            .map(|test| (test, Vec::new()))
+            .or_else(|| exact::fractions(&found.test, program.kernel.outputs))?;
+        let fit =
+            Some(self.for_test(program, test, &found.h, &Clock::default())).filter(|fit| fit.rho < found.rho + 1e-9)?;
+        let mut gains = Vec::new();
+        program.gains(&program.rewards(&fit.test), &fit.h, &mut gains);
+        let tight: Vec<bool> =
+            gains.iter().enumerate().map(|(pair, gain)| gain - fit.h[pair / inputs] > fit.rho - 1e-9).collect();
+        let probe = format!(
+            "{}{}dp {}\n{}",
+            draft.model,
+            write::graph(&layout.graph, program.kernel.outputs).repeat(draft.graph.is_none().into()),
+            layout.finite,
+            self.test(&entries)
+        );
+        let values = exact::solution(&probe, &fit.h, &tight).ok()?;
+        (is_asked || values.iter().all(|(_, text)| text.len() <= EXACT_LENGTH)).then_some(())?;
+        let text = self.frame(layout, self.is_belief)
+            + bellman
+            + &self.test(&entries)
+            + &self.solution(layout, &values[0].1, &values[1..]);
+        ((self.session.check)(&format!("{}{text}", draft.upper)).verdict() == Verdict::Pass).then_some(text)
+    }
+
+    /// For an h on beliefs that the draft gives. The verifier knows the least rho, or else it is bisected.
+    pub(super) fn with_least_rho(&self, head: String) -> Found<String> {
+        let with = |rho: &str| format!("{head}rho = {rho}\n");
+        let bound = |rho: &str| match (self.session.check)(&format!("{}{}", self.draft.upper, with(rho))) {
+            Outcome::Checked(ref findings)
+                if let Some(check) = findings
+                    .checks
+                    .iter()
+                    .find(|check| check.name == CheckName::Bound && check.status != Status::Skipped) =>
+            {
+                Ok(check.clone())
+            }
+            outcome => Err(Failure::Draft(outcome.into())),
+        };
+        if self.draft.has("rho") {
+            return Ok(head);
+        }
+        if let Some(Quantity::Finite { exact, upper, .. }) = bound("-1")?.least_rho {
+            return Ok(with(&exact.filter(|exact| exact.len() <= EXACT_LENGTH).unwrap_or(upper.to_string())));
+        }
+        let (mut fails, mut holds) = (0.0, 1e6);
+        while bound(&write::decimal(holds, 6))?.status != Status::Pass && holds < 1e12 {
+            (fails, holds) = (holds, 16.0 * holds);
+        }
+        while holds - fails > 1.0 && !self.session.clock.has_run_out() {
+            let middle = f64::midpoint(fails, holds).floor();
+            *if bound(&write::decimal(middle, 6))?.status == Status::Pass { &mut holds } else { &mut fails } = middle;
+        }
+        Ok(with(&write::decimal(holds, 6)))
+    }
+}
