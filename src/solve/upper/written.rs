@@ -91,31 +91,29 @@ impl Upper<'_> {
 
     /// One that solves the equation, if there is one. On beliefs that may take more pieces than rho does.
     fn best_closed_form(&self, layout: &Layout, found: &Fit) -> Option<String> {
+        let given = self.draft.given.test.clone().map(|test| (test, Vec::new()));
+        let (test, entries) = given.or_else(|| exact::fractions(&found.test, layout.program.kernel.outputs))?;
+        let found = &Fit { test, h: found.h.clone(), rho: found.rho, flow: Vec::new() };
         let with_more_pieces = |more: usize| {
             let (Dp::Feedback(delay), true) = (layout.finite, self.is_belief && !self.draft.has("h")) else {
                 return None;
             };
             let deeper = self.layout(layout.graph.clone(), Dp::Feedback(delay + more)).ok()?;
-            self.closed_form(&deeper, &Fit { h: vec![0.0; deeper.program.states()], ..found.clone() }, "")
+            self.closed_form(&deeper, &Fit { h: vec![0.0; deeper.program.states()], ..found.clone() }, &entries, "")
         };
-        self.closed_form(layout, found, "")
+        self.closed_form(layout, found, &entries, "")
             .or_else(|| (1..=2).find_map(with_more_pieces))
-            .or_else(|| self.closed_form(layout, found, self.inequality()))
+            .or_else(|| self.closed_form(layout, found, &entries, self.inequality()))
     }
 
     /// Simple fractions and logarithms that the verifier accepts, if they are as good as what was found.
-    fn closed_form(&self, layout: &Layout, found: &Fit, bellman: &str) -> Option<String> {
+    /// `entries` spell its test.
+    fn closed_form(&self, layout: &Layout, found: &Fit, entries: &[String], bellman: &str) -> Option<String> {
         let (draft, program, inputs) = (self.draft, &layout.program, layout.program.kernel.inputs);
         let is_asked = draft.has("policy") || (draft.has("bellman") && draft.outline.bellman == Bellman::Equation);
         (program.permitted.len() <= EXACT_PAIRS * if is_asked { 64 } else { 1 }).then_some(())?;
-        let (test, entries) = draft
-            .given
-            .test
-            .clone()
-            .map(|test| (test, Vec::new()))
-            .or_else(|| exact::fractions(&found.test, program.kernel.outputs))?;
-        let fit =
-            Some(self.for_test(program, test, &found.h, &Clock::default())).filter(|fit| fit.rho < found.rho + 1e-9)?;
+        let fit = Some(self.for_test(program, found.test.clone(), &found.h, &Clock::default()))
+            .filter(|fit| fit.rho < found.rho + 1e-9)?;
         let mut gains = Vec::new();
         program.gains(&program.rewards(&fit.test), &fit.h, &mut gains);
         let tight: Vec<bool> =
@@ -125,13 +123,13 @@ impl Upper<'_> {
             draft.model,
             write::graph(&layout.graph, program.kernel.outputs).repeat(draft.graph.is_none().into()),
             layout.finite,
-            self.test(&entries)
+            self.test(entries)
         );
         let values = exact::solution(&probe, &fit.h, &tight).ok()?;
         (is_asked || values.iter().all(|(_, text)| text.len() <= EXACT_LENGTH)).then_some(())?;
         let text = self.frame(layout, self.is_belief)
             + bellman
-            + &self.test(&entries)
+            + &self.test(entries)
             + &self.solution(layout, &values[0].1, &values[1..]);
         ((self.session.check)(&format!("{}{text}", draft.upper)).verdict() == Verdict::Pass).then_some(text)
     }
