@@ -89,8 +89,18 @@ impl Upper<'_> {
         Ok(head + &self.solution(layout, &rho, &h))
     }
 
+    fn asks_for_equation(&self) -> bool {
+        self.draft.has("policy") || (self.draft.has("bellman") && self.draft.outline.bellman == Bellman::Equation)
+    }
+
+    /// For a closed form to be sought.
+    fn is_small_enough(&self, layout: &Layout) -> bool {
+        layout.program.permitted.len() <= EXACT_PAIRS * if self.asks_for_equation() { 64 } else { 1 }
+    }
+
     /// One that solves the equation, if there is one. On beliefs that may take more pieces than rho does.
     fn best_closed_form(&self, layout: &Layout, found: &Fit) -> Option<String> {
+        self.is_small_enough(layout).then_some(())?;
         let given = self.draft.given.test.clone().map(|test| (test, Vec::new()));
         let (test, entries) = given.or_else(|| exact::fractions(&found.test, layout.program.kernel.outputs))?;
         let found = &Fit { test, h: found.h.clone(), rho: found.rho, flow: Vec::new() };
@@ -110,8 +120,7 @@ impl Upper<'_> {
     /// `entries` spell its test.
     fn closed_form(&self, layout: &Layout, found: &Fit, entries: &[String], bellman: &str) -> Option<String> {
         let (draft, program, inputs) = (self.draft, &layout.program, layout.program.kernel.inputs);
-        let is_asked = draft.has("policy") || (draft.has("bellman") && draft.outline.bellman == Bellman::Equation);
-        (program.permitted.len() <= EXACT_PAIRS * if is_asked { 64 } else { 1 }).then_some(())?;
+        self.is_small_enough(layout).then_some(())?;
         let fit = Some(self.for_test(program, found.test.clone(), &found.h, &Clock::default()))
             .filter(|fit| fit.rho < found.rho + 1e-9)?;
         let mut gains = Vec::new();
@@ -126,7 +135,7 @@ impl Upper<'_> {
             self.test(entries)
         );
         let values = exact::solution(&probe, &fit.h, &tight).ok()?;
-        (is_asked || values.iter().all(|(_, text)| text.len() <= EXACT_LENGTH)).then_some(())?;
+        (self.asks_for_equation() || values.iter().all(|(_, text)| text.len() <= EXACT_LENGTH)).then_some(())?;
         let text = self.frame(layout, self.is_belief)
             + bellman
             + &self.test(entries)
