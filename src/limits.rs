@@ -12,6 +12,8 @@ pub const DEFINITIONS: usize = 100_000;
 pub const REPEATS: usize = 100_000;
 /// Bits in a numerator or a denominator.
 pub const NUMBER_BITS: u32 = 1 << 20;
+/// A longer power is not multiplied out. It is at most 2 to this, which intervals can hold.
+pub const EXPONENT: u32 = 1 << 29;
 /// Machine words in a number that holds logarithms, once it is multiplied out.
 pub const FORM_WORDS: usize = 1 << 22;
 /// Logarithms and powers of irrational numbers inside one another.

@@ -118,9 +118,12 @@ impl<'a> Context<'a> {
     pub fn point(&self) -> Result<Counterexample> {
         let mut point = Counterexample::default();
         for (_, Definition { name, meaning, .. }, value) in self.constants.named(self.certificate) {
+            let text = value.canonical(self.case)?.to_string();
             match meaning {
                 Meaning::Root { .. } => point.roots.push((name.text.clone(), Quantity::new(&value, self.case)?)),
-                _ => point.parameters.push((name.text.clone(), value.canonical(self.case)?.to_string())),
+                // A parameter whose value has no formula is shown between decimals, as a root is.
+                _ if text == name.text => point.roots.push((text, Quantity::new(&value, self.case)?)),
+                _ => point.parameters.push((name.text.clone(), text)),
             }
         }
         Ok(point)

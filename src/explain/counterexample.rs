@@ -5,6 +5,7 @@ use std::cmp::Ordering;
 use super::context::Context;
 use super::replay::{Number, Replay, State};
 use super::{Counterexample, Quantity, ShownState, Terms};
+use crate::meaning::dp::Laws;
 use crate::meaning::eval::{Evaluator, Frame, Step};
 use crate::number::{Case, Real};
 use crate::read::certificate::{Node, Term};
@@ -90,6 +91,9 @@ pub fn show_finite(context: Context, state: usize) -> ShownState {
     ShownState::Finite(axes.variables().into_iter().zip(axes.names(state)).collect())
 }
 
+/// `None` if it is infinite.
+type Replayed = Result<Option<Number>>;
+
 /// A state under suspicion.
 pub struct Suspect<'a> {
     context: Context<'a>,
@@ -129,7 +133,9 @@ impl<'a> Suspect<'a> {
         let evaluate = || match (replay.contains(state)?, claim) {
             (false, _) => Ok(()),
             (true, Some(claim)) => replay.holds(claim, Some(state)).map(drop),
-            (true, None) => replay.h(state).and_then(|_| replay.policy(state)).map(drop),
+            (true, None) => {
+                replay.h(state).and_then(|_| replay.policy(state)).and_then(|_| replay.policy_laws(state)).map(drop)
+            }
         };
         confirm(match evaluate() {
             Err(Stop::Undefined(_)) => Ok(true),
@@ -219,20 +225,62 @@ impl<'a> Suspect<'a> {
         Ok(fault)
     }
 
-    /// The terms of a step. The second evaluator proves the residual's sign, and checks the values.
+    /// For `dp posterior`: with these laws, which may be the policy's, the residual has this sign.
+    pub fn has_residual(&self, why: Diagnostic, step: &Step<Laws>, is_the_policy: bool) -> Result<Refutation> {
+        let (replay, (mut fault, laws)) = (&self.replay, self.with_laws(why, &step.input)?);
+        confirm(step.sign(self.context.case).map(|sign| sign.is_lt() || (is_the_policy && sign.is_gt())))?;
+        let replayed = if is_the_policy { replay.policy_laws(&self.state)?.ok_or_else(unconfirmed)? } else { laws };
+        let (residual, reward) =
+            (replay.residual_of(&self.state, &replayed), replay.information(&self.state, &replayed));
+        fault.counterexample.terms = Some(self.confirmed(step, residual.map(Some), reward.map(Some))?);
+        Ok(fault)
+    }
+
+    /// For `dp posterior`: with these laws, some output leads out of the domain.
+    pub fn laws_leave_domain(&self, laws: &Laws) -> Result<Refutation> {
+        let span = self.context.certificate.domain.as_ref().map(|domain| domain.span);
+        let help = Some("widen the domain until it holds every next state".into());
+        let (fault, laws) =
+            self.with_laws(Diagnostic { message: "this action leaves the domain".into(), span, help }, laws)?;
+        confirm(self.replay.contains(&self.state))?;
+        let next = self.replay.posteriors(&self.state, &laws)?;
+        confirm(next.iter().try_fold(false, |left, (_, next)| Ok(left || !self.replay.contains(next)?))).map(|()| fault)
+    }
+
+    /// The laws are read back as they are printed.
+    fn with_laws(&self, why: Diagnostic, laws: &Laws) -> Result<(Refutation, Vec<Vec<Number>>)> {
+        let (mut fault, axes) = (self.fault(why, None), self.context.certificate.shape.state_axes());
+        for (state, law) in laws.iter().enumerate() {
+            let name = axes.names(state).pop().map_or("u(.)".into(), |state| format!("u(. | {state})"));
+            let law = law.iter().map(|value| Ok(value.canonical(self.context.case)?.to_string()));
+            fault.counterexample.distribution.push((name, law.collect::<Result<_>>()?));
+        }
+        let read = |(_, law): &(_, Vec<String>)| law.iter().map(|text| self.replay.read(text)).collect();
+        let replayed: Vec<Vec<Number>> = fault.counterexample.distribution.iter().map(read).collect::<Result<_>>()?;
+        for (state, law) in replayed.iter().enumerate() {
+            confirm(self.replay.is_a_law(state, law))?;
+        }
+        Ok((fault, replayed))
+    }
+
     fn terms(&self, step: &Step) -> Result<Terms> {
+        let (replay, state) = (&self.replay, &self.state);
+        self.confirmed(step, replay.residual(state, step.input), replay.reward(state, step.input))
+    }
+
+    /// The terms of a step. The second evaluator proves the residual's sign, and checks the values.
+    fn confirmed<Input>(&self, step: &Step<Input>, residual: Replayed, reward: Replayed) -> Result<Terms> {
         let (replay, state, case) = (&self.replay, &self.state, self.context.case);
         confirm(replay.contains(state))?;
-        let matches = |exact: Option<&Real>, replayed: Result<Option<Number>>| match (exact, replayed?) {
+        let matches = |exact: Option<&Real>, replayed: Replayed| match (exact, replayed?) {
             (Some(exact), Some(replayed)) => self.overlap(exact, &replayed),
             (exact, replayed) => Ok(exact.is_none() && replayed.is_none()),
         };
-        let residual = replay.residual(state, step.input);
         if let (Ok(Some(replayed)), Ok(sign @ (Ordering::Less | Ordering::Greater))) = (&residual, step.sign(case)) {
             confirm(replayed.sign(case).map(|replayed| replayed == sign))?;
         }
         confirm(matches(step.residual.as_ref(), residual))?;
-        confirm(matches(step.reward.as_ref(), replay.reward(state, step.input)))?;
+        confirm(matches(step.reward.as_ref(), reward))?;
         confirm(matches(Some(&step.h), replay.h(state).map(Some)))?;
         let quantity = |value: Option<&Real>, negative| {
             value.map_or(Ok(Quantity::Infinite { negative }), |value| Quantity::new(value, case))

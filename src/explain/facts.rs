@@ -37,7 +37,9 @@ pub fn describe(
         markov_order: if let GraphKind::Markov(order) = kind { Some(*order) } else { None },
         nodes: shape.node_axes().size(),
         connected: model.map(|model| model.graph.is_connected()),
-        test_positive: model.filter(|_| certificate.rho.is_some()).map(|model| model.graph.test_is_positive()),
+        test_positive: model
+            .filter(|_| certificate.rho.is_some() && shape.dp != Dp::Posterior)
+            .map(|model| model.graph.test_is_positive()),
         jointly_indecomposable: settled(is_jointly_indecomposable),
     });
     let conditions =
@@ -47,7 +49,7 @@ pub fn describe(
         equation: certificate.bellman == Bellman::Equation,
         domain: conditions.map(|condition| one_line(source.text(condition.span))).collect(),
         states: match shape.dp {
-            Dp::Belief => format!("the simplex of {}", count(shape.dp_axes().size(), "coordinate")),
+            Dp::Belief | Dp::Posterior => format!("the simplex of {}", count(shape.dp_axes().size(), "coordinate")),
             Dp::InputDriven => "a product of two simplices".into(),
             Dp::Hidden(_) => format!("those of {} that can occur", count(shape.dp_axes().size(), "state")),
             _ if channel.constrained => {

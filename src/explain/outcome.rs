@@ -338,6 +338,8 @@ pub struct Counterexample {
     pub roots: Vec<(String, Quantity)>,
     pub state: Option<ShownState>,
     pub action: Option<String>,
+    /// In its place, for `dp posterior`: the law of the input, with its name, for each channel state.
+    pub distribution: Vec<(String, Vec<String>)>,
     /// The linear function that h equals around the state, and where it does.
     pub piece: Option<Piece>,
     /// The next states, with their probabilities.

@@ -13,7 +13,7 @@ use crate::budget::Budget;
 use crate::kernel::signs::Sample;
 use crate::meaning::eval::variable;
 use crate::read::certificate::{Certificate, Claim, Meaning, Side, Term};
-use crate::read::syntax::tree::Bellman;
+use crate::read::syntax::tree::{Bellman, Dp};
 use crate::stop::{Result, Stop};
 
 /// The look takes this many steps, and one more for so many of the proof's, up to a limit.
@@ -162,9 +162,32 @@ impl Look<'_> {
         }
     }
 
+    /// For the policy, and for inputs that are drawn evenly.
+    fn posterior_holds(&self, replay: &Replay, state: &State) -> Result<bool> {
+        let must_be_attained = self.certificate.bellman == Bellman::Equation;
+        for (laws, is_tight) in [(replay.policy_laws(state)?, must_be_attained), (Some(replay.even_laws()?), false)] {
+            let Some(laws) = laws else { continue };
+            for (_, next) in replay.posteriors(state, &laws)? {
+                if !replay.contains(&next)? {
+                    return Ok(false);
+                }
+            }
+            if self
+                .sign(&replay.residual_of(state, &laws)?)?
+                .is_some_and(|sign| sign.is_lt() || (is_tight && sign.is_gt()))
+            {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
     fn program_holds(&self, replay: &Replay, state: &State) -> Result<bool> {
         if !replay.contains(state)? {
             return Ok(true);
+        }
+        if self.certificate.shape.dp == Dp::Posterior {
+            return self.posterior_holds(replay, state);
         }
         let (policy, mut may_be_attained) = (replay.policy(state)?, self.certificate.bellman != Bellman::Equation);
         for input in 0..self.certificate.shape.inputs.size() {

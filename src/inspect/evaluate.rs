@@ -86,6 +86,7 @@ impl Evaluated {
         self.warnings = certificate.warnings.clone();
         let query = &certificate.query;
         let lacking = match certificate.shape.graph {
+            _ if certificate.shape.dp == Dp::Posterior => certificate.h.is_none().then_some("h"),
             None => Some("graph"),
             Some(_) => (!certificate.tables.contains_key(&TableName::Test)).then_some("test"),
         };
@@ -146,6 +147,7 @@ impl Asker<'_> {
                     .collect()
             }
             (None, Dynamics::Belief(_)) => vec![None],
+            (None, Dynamics::None) if certificate.shape.dp == Dp::Posterior => vec![None],
             (None, Dynamics::None) => return Err(certificate.lacks("graph")),
         };
         for state in &states {
@@ -165,6 +167,9 @@ impl Asker<'_> {
         let certificate = self.evaluator.certificate;
         if certificate.query.expression.is_some() {
             return vec![Subject::Expression];
+        }
+        if certificate.shape.dp == Dp::Posterior {
+            return vec![Subject::H];
         }
         let has_h = state.is_some() && (certificate.h.is_some() || certificate.tables.contains_key(&TableName::H));
         let actions = match (self.evaluator.dynamics, state) {
@@ -253,7 +258,9 @@ impl Asker<'_> {
             |suffix: &str, value| Answer { expression: format!("{name}{suffix}"), value, conditions: Vec::new() };
         match self.values(subject, state) {
             Ok(values) => Ok(values.into_iter().map(|(suffix, value)| answer(&suffix, Ok(value))).collect()),
-            Err(Stop::Undefined(why)) if shape.graph.is_some() => Ok(vec![answer("", Err(why.message))]),
+            Err(Stop::Undefined(why)) if shape.graph.is_some() || shape.dp == Dp::Posterior => {
+                Ok(vec![answer("", Err(why.message))])
+            }
             Err(stop) => Err(stop),
         }
     }

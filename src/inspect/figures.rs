@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use rug::Rational;
 
+use super::posterior::{self, Profile};
 use super::slice::{self, Slice};
 use super::tables::{self, Grid};
 use super::{with_constants, with_program};
@@ -13,7 +14,7 @@ use crate::meaning::eval::{Evaluator, Frame, variable};
 use crate::meaning::model::Model;
 use crate::number::{Atom, Case, Extended, Range, Real};
 use crate::read::certificate::{Certificate, Meaning, read_constant};
-use crate::read::syntax::tree::TableName;
+use crate::read::syntax::tree::{Dp, TableName};
 use crate::search::{self, region::Sampling};
 use crate::stop::{Result, Stop};
 use crate::text::abridge;
@@ -36,6 +37,8 @@ pub struct Figures {
     pub channel: Vec<Grid>,
     pub graph: Option<GraphFigure>,
     pub slice: Option<Slice>,
+    /// In its place, for `dp posterior`.
+    pub profile: Option<Profile>,
     pub rho: Option<Curve>,
 }
 
@@ -79,12 +82,15 @@ pub fn illustrate(certificate: &Certificate, findings: &Findings, case: &Case) -
     let at = point.iter().map(|(name, value)| (Real::from(name.clone()).to_string(), abridge(&value.to_string(), 40)));
     let pictures = at_point(certificate, &prover, point.clone(), &case.with_steps(STEPS), |evaluator| {
         with_program(evaluator, |evaluator, model| {
-            Ok((graph(certificate, model), slice::through(evaluator, example).ok()))
+            Ok(match certificate.shape.dp {
+                Dp::Posterior => (None, None, posterior::profile(evaluator, model, example).ok()),
+                _ => (graph(certificate, model), slice::through(evaluator, example).ok(), None),
+            })
         })
     });
-    let (graph, slice) = pictures.unwrap_or_default();
+    let (graph, slice, profile) = pictures.unwrap_or_default();
     let rho = rho_curve(certificate, &prover, &point, &case.with_steps(STEPS));
-    Figures { at: at.collect(), graph, slice, rho, ..channel }
+    Figures { at: at.collect(), graph, slice, profile, rho, ..channel }
 }
 
 fn at_point<T>(

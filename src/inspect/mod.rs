@@ -5,6 +5,7 @@ mod cases;
 mod closeup;
 mod evaluate;
 mod figures;
+mod posterior;
 mod slice;
 mod tables;
 
@@ -12,6 +13,7 @@ pub use cases::Answer;
 pub use closeup::Closeup;
 pub use evaluate::{Evaluated, evaluate};
 pub use figures::{Curve, Figures, GraphFigure, channel_alone, illustrate};
+pub use posterior::Profile;
 pub use slice::Slice;
 pub use tables::Grid;
 
@@ -51,7 +53,10 @@ fn with_program<T>(evaluator: Evaluator, work: impl FnOnce(Evaluator, &Model) ->
         Some(program) => work(Evaluator { dynamics: Dynamics::Finite(&program), ..evaluator }, &model),
         None => {
             let program = belief_program(&model, shape.dp, evaluator.case())?;
-            work(Evaluator { dynamics: Dynamics::Belief(&*program), ..evaluator }, &model)
+            work(
+                Evaluator { dynamics: program.as_deref().map_or(Dynamics::None, Dynamics::Belief), ..evaluator },
+                &model,
+            )
         }
     }
 }

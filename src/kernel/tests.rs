@@ -5,9 +5,10 @@ use std::rc::Rc;
 
 use rug::Rational;
 
-use super::signs::{Bisection, Region};
+use super::signs::{Bisection, Branch, Region};
 use super::simplex::in_no_cell;
-use super::theorems::{Program, Scope, Theorems};
+use super::theorems::{Lines, Majorant, Mixture, Posterior, Program, Scope, Theorems};
+use crate::meaning::eval::coordinate_variables;
 use crate::meaning::piecewise::{Linear, Path};
 use crate::number::{Atom, Case, Range, Real, Signs};
 use crate::read::certificate::{Additions, read};
@@ -85,4 +86,65 @@ fn attained_takes_no_other_proof_for_that_of_bound() {
         Ok(Vec::new())
     });
     assert!(covered.is_ok() && attained == Some(false));
+}
+
+/// Runs `work` on a program in which the input is the output and the next state.
+fn with_posterior<T>(h: &str, work: impl Fn(&Posterior, &Branch, &Real, &Case) -> T) -> T {
+    let (mut source, case, mut result) = (Source::default(), Case::unlimited(), None);
+    let text = format!(
+        "inputs {{0, 1}}\noutputs {{0, 1}}\nstates {{0, 1}}\nchannel(y | x, _) = [y == x]\nnext_state(x, _, _) = x\n\
+         dp posterior\nrho = 1\nh(b) = {h}"
+    );
+    let file = source.add("", &text);
+    let certificate = read(&mut source, file, &Additions::default(), &case).unwrap();
+    let covered = Theorems::new(&certificate, prover(100)).cover(Scope::File, &case, |instance| {
+        let modelled = instance.modelled()?;
+        let (_, mut setup) = modelled.setup()?;
+        setup.add_the_program()?;
+        let Some(Program::Beliefs(beliefs)) = setup.program() else { unreachable!("its state is a belief") };
+        let first = coordinate_variables(&certificate).remove(0).into();
+        result = Some(work(&beliefs.posterior().unwrap(), &Branch::new(instance.region()), &first, &instance.case));
+        Ok(Vec::new())
+    });
+    assert!(covered.is_ok());
+    result.unwrap()
+}
+
+fn level(height: Real) -> Lines {
+    Lines { conditions: Vec::new(), heights: vec![Some(height); 2] }
+}
+
+#[test]
+fn a_line_must_lie_above_h_on_its_face() {
+    let is_above =
+        |lines: Lines| with_posterior("H2(b[0])", |it, _, _, case| it.above_h(&lines, case).unwrap().is_proved());
+    assert!(is_above(level(1.into())) && !is_above(level(fraction(999_999, 1_000_000))));
+    let at_a_vertex = |height| Lines { conditions: Vec::new(), heights: vec![Some(height), None] };
+    assert!(is_above(at_a_vertex(0.into())) && !is_above(at_a_vertex(fraction(-1, 1_000_000))));
+    assert!(!is_above(Lines { heights: vec![Some(1.into())], ..level(1.into()) }));
+}
+
+#[test]
+fn a_majorant_is_a_law_and_mixtures_of_lines_at_points_that_they_allow() {
+    let foreign =
+        with_posterior("0", |it, _, _, case| Rc::new(it.above_h(&level(0.into()), case).unwrap().proof().unwrap()));
+    with_posterior("H2(b[0])", |posterior, branch, first, case| {
+        // The height 2 b[0], for b[0] >= 1/2.
+        let conditions = vec![(first.sub(&fraction(1, 2)).unwrap(), Signs::NONNEGATIVE)];
+        let lines = Lines { conditions, ..level(first.add(first).unwrap()) };
+        let own = Rc::new(posterior.above_h(&lines, case).unwrap().proof().unwrap());
+        let ceiling = |test: Real, above: &Rc<_>, weights: &[Real], at: Real| {
+            let mixture: Mixture =
+                weights.iter().map(|it| (it.clone(), Rc::clone(above), vec![at.clone(); 2])).collect();
+            let majorant = Majorant { test: vec![test; 2], lines: vec![mixture; 2], likely: Vec::new() };
+            posterior.ceiling(&majorant, &[fraction(1, 3), fraction(2, 3)], branch, case).unwrap()
+        };
+        let (half, one) = (|| fraction(1, 2), [Real::from(1)]);
+        assert_eq!(ceiling(half(), &own, &[half(), half()], half()), Some(2.into()));
+        assert_eq!(ceiling(fraction(501, 1000), &own, &one, half()), None);
+        assert_eq!(ceiling(half(), &own, &one, fraction(499, 1000)), None);
+        assert_eq!(ceiling(half(), &own, &[half(), fraction(499, 1000)], half()), None);
+        assert_eq!(ceiling(half(), &own, &[2.into(), (-1).into()], half()), None);
+        assert_eq!(ceiling(half(), &foreign, &one, half()), None);
+    });
 }

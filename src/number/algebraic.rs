@@ -51,6 +51,10 @@ fn height<'a>(value: &'a Polynomial, unknown: Option<&Atom>, field: &mut BTreeSe
     Some(total)
 }
 
+pub fn is_algebraic(value: &Polynomial) -> bool {
+    height(value, None, &mut BTreeSet::new()).is_some()
+}
+
 /// `true` proves that the value is 0.
 fn is_zero(value: &Polynomial, case: &Case) -> Result<bool> {
     let mut field = BTreeSet::new();

@@ -13,11 +13,20 @@ use crate::stop::Result;
 impl Real {
     /// With each atom of `images` replaced, at any depth.
     pub fn substitute(&self, images: &BTreeMap<Atom, Real>, case: &Case) -> Result<Real> {
+        self.replaced(images, false, case)
+    }
+
+    /// The same where the result may have no value: it proves each operand in its domain, or stops with `Undefined`.
+    pub fn at(&self, images: &BTreeMap<Atom, Real>, case: &Case) -> Result<Real> {
+        self.replaced(images, true, case)
+    }
+
+    fn replaced(&self, images: &BTreeMap<Atom, Real>, is_checked: bool, case: &Case) -> Result<Real> {
         if images.is_empty() || self.as_rational().is_some() {
             return Ok(self.clone());
         }
         let done = images.iter().map(|(atom, image)| (atom.clone(), Some(image.clone()))).collect();
-        Ok(Substitution { done, case }.quotient(&self.parts())?.unwrap_or_else(|| self.clone()))
+        Ok(Substitution { done, is_checked, case }.quotient(&self.parts())?.unwrap_or_else(|| self.clone()))
     }
 
     pub fn with_value(&self, atom: &Atom, value: &Real, case: &Case) -> Result<Real> {
@@ -52,6 +61,7 @@ fn derivative(polynomial: &Polynomial, variable: &Atom, budget: &Budget) -> Resu
 /// Each function gives `None` for what does not change.
 struct Substitution<'a> {
     done: BTreeMap<Atom, Option<Real>>,
+    is_checked: bool,
     case: &'a Case,
 }
 
@@ -62,7 +72,8 @@ impl Substitution<'_> {
             return Ok(None);
         }
         let top = top.unwrap_or_else(|| quotient.numerator.clone().into());
-        top.over_nonzero(&bottom.unwrap_or_else(|| quotient.denominator.clone().into())).map(Some)
+        let bottom = bottom.unwrap_or_else(|| quotient.denominator.clone().into());
+        if self.is_checked { top.div(&bottom, self.case) } else { top.over_nonzero(&bottom) }.map(Some)
     }
 
     fn polynomial(&mut self, polynomial: &Polynomial) -> Result<Option<Real>> {
@@ -96,6 +107,7 @@ impl Substitution<'_> {
             return Ok(known.clone());
         }
         let image = match atom.kind() {
+            Kind::Log(x) if self.is_checked => self.polynomial(x)?.map(|x| x.log2(self.case)).transpose()?,
             Kind::Log(x) => self.polynomial(x)?.map(|x| x.log2_of_positive(self.case)).transpose()?,
             Kind::Power(x) => self.quotient(x)?.map(|x| x.exp2(self.case)).transpose()?,
             _ => return Ok(None),

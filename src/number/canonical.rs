@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use super::basis::splits;
 use super::{Atom, Case, Kind, Monomial, Polynomial, Real, Sum};
-use crate::stop::Result;
+use crate::stop::{Result, Stop};
 
 /// Splitting a logarithm can bring new factors to light, so it is repeated, up to this many times.
 const ROUNDS: usize = 8;
@@ -18,6 +18,25 @@ impl Real {
 
     /// The same, where each of `equations` is known to be 0.
     pub fn modulo_equations(&self, equations: &[Polynomial], case: &Case) -> Result<Real> {
+        if self.as_rational().is_some() {
+            return Ok(self.clone());
+        }
+        let mut value = self.by_equations(equations, case)?;
+        // Putting one logarithm for others can show a power to be algebraic, and so bring more of them to light.
+        for _ in 0..2 {
+            let other = match value.with_independent_logarithms(case) {
+                Err(Stop::TooLarge(_) | Stop::Unknown(_)) => break,
+                other => other?,
+            };
+            match (other != value).then(|| other.by_equations(equations, case)).transpose()? {
+                Some(other) if other.as_rational().is_some() || other.words() < value.words() => value = other,
+                _ => break,
+            }
+        }
+        Ok(value)
+    }
+
+    fn by_equations(&self, equations: &[Polynomial], case: &Case) -> Result<Real> {
         let value = self.rebased(case)?;
         let parts = value.parts();
         let atoms = || parts.numerator.all_atoms().into_iter().chain(parts.denominator.all_atoms());

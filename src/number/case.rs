@@ -3,6 +3,7 @@
 use std::ops::Deref;
 use std::rc::Rc;
 
+use super::dependence::Dependences;
 use super::{Real, Signs};
 use crate::budget::Budget;
 use crate::stop::Result;
@@ -25,6 +26,7 @@ pub trait Oracle {
 pub struct Case {
     budget: Rc<Budget>,
     oracle: Option<Rc<dyn Oracle>>,
+    dependences: Rc<Dependences>,
 }
 
 impl Deref for Case {
@@ -37,7 +39,7 @@ impl Deref for Case {
 impl Case {
     /// For numbers without variables.
     pub fn new(budget: Budget) -> Case {
-        Case { budget: Rc::new(budget), oracle: None }
+        Case { budget: Rc::new(budget), oracle: None, dependences: Rc::default() }
     }
 
     #[cfg(test)]
@@ -47,15 +49,15 @@ impl Case {
 
     /// Another case that spends the same budget.
     pub fn with_oracle(&self, oracle: Rc<dyn Oracle>) -> Case {
-        Case { budget: Rc::clone(&self.budget), oracle: Some(oracle) }
+        Case { oracle: Some(oracle), ..self.clone() }
     }
 
     pub fn with_steps(&self, steps: usize) -> Case {
-        Case { budget: Rc::new(self.budget.with_steps(steps)), oracle: self.oracle.clone() }
+        Case { budget: Rc::new(self.budget.with_steps(steps)), ..self.clone() }
     }
 
     pub fn with_grace(&self) -> Case {
-        Case { budget: Rc::new(self.budget.with_grace()), oracle: self.oracle.clone() }
+        Case { budget: Rc::new(self.budget.with_grace()), ..self.clone() }
     }
 
     /// Whether they are one case, whatever their budgets. A value that is computed in a narrower one must not
@@ -63,6 +65,10 @@ impl Case {
     pub fn is(&self, other: &Case) -> bool {
         let address = |case: &Case| case.oracle.as_ref().map(|oracle| Rc::as_ptr(oracle).cast::<()>());
         address(self) == address(other)
+    }
+
+    pub(super) fn dependences(&self) -> &Dependences {
+        &self.dependences
     }
 
     pub(super) fn oracle(&self) -> Option<&dyn Oracle> {

@@ -160,6 +160,28 @@ impl Extended {
         if self.upper < turn.lower || self.lower > turn.upper { ends } else { ends.hull(turn.mul(&turn.log2())) }
     }
 
+    /// One of its points, near the middle; 0 if an end is infinite.
+    pub fn middle(&self) -> Extended {
+        let half = rounded(self.precision(), &self.lower + &self.upper, Round::Down) >> 1u32;
+        let point = if self.is_finite() { half.clamp(&self.lower, &self.upper) } else { Float::new(self.precision()) };
+        Extended { lower: point.clone(), upper: point }
+    }
+
+    /// For a finite interval: a number s near the slope of `x log2(x)`, and an enclosure of `x log2(x) - s x`.
+    /// That is convex, so it is greatest at an end; and it is never below `-2^s / (e ln 2)`.
+    pub fn times_log2_less_a_line(&self) -> (Extended, Extended) {
+        let (zero, log2_e) = (Float::new(self.precision()), Extended::ln2(self.precision()).reciprocal());
+        let [lower, upper] = [&self.lower, &self.upper].map(|end| if *end > 0 { end } else { &zero }.clone());
+        let slope = Extended { lower: lower.clone(), upper: upper.clone() }.middle().log2().add(&log2_e).middle();
+        let at = |end: Float| {
+            let x = Extended { lower: end.clone(), upper: end };
+            x.mul(&x.log2().add(&slope.neg()))
+        };
+        let least = slope.add(&log2_e.neg()).exp2().mul(&log2_e).neg();
+        let rest = Extended { lower: least.lower, upper: at(lower).hull(at(upper)).upper };
+        (slope, rest)
+    }
+
     fn hull(self, other: Extended) -> Extended {
         Extended {
             lower: if self.lower < other.lower { self.lower } else { other.lower },

@@ -7,11 +7,13 @@ use rug::{Integer, Rational};
 
 use super::logarithm::not_positive;
 use super::{Atom, Case, Kind, Real, Signs, Sum, bits, too_many_bits, within_limit};
-use crate::limits::NUMBER_BITS;
+use crate::limits::{EXPONENT, NUMBER_BITS};
 use crate::stop::{Result, Stop};
 
 /// A higher whole power of a polynomial stays in the exponent, and is not multiplied out.
 const EXTRACTED_POWER: u32 = 64;
+/// A number with variables is never multiplied out to a higher power than this.
+const EXPANDED_POWER: u32 = 256;
 
 /// `base^exponent` for a base other than 0, refused before it is computed if it is far too long.
 fn rational_power(base: &Rational, exponent: &Integer) -> Result<Rational> {
@@ -51,13 +53,18 @@ impl Real {
     /// by whole multiples of logarithms leave the same atom, as in `p^(p/(1-p))` and `p^(1/(1-p))`.
     pub fn exp2(&self, case: &Case) -> Result<Real> {
         let exponent = self.rebased(case)?;
-        let limit = Real::from(i64::from(NUMBER_BITS));
-        for size in [&exponent, &exponent.neg()].into_iter().filter(|size| size.is_fixed()) {
-            if size.sub(&limit)?.evident_signs(case)? == Signs::POSITIVE {
-                return Err(too_many_bits());
-            }
+        if exponent.is_fixed() && exponent.sub(&i64::from(EXPONENT).into())?.evident_signs(case)? == Signs::POSITIVE {
+            return Err(Stop::too_large(format!("this power is past the limit of 2^{EXPONENT}")));
         }
-        let (parts, mut factor) = (exponent.parts(), Real::from(1));
+        match exponent.power_of_two(true, case) {
+            Err(Stop::TooLarge(_)) => exponent.power_of_two(false, case),
+            power => power,
+        }
+    }
+
+    /// Large powers of integers are taken out only if it `expands` them.
+    fn power_of_two(&self, expands: bool, case: &Case) -> Result<Real> {
+        let (parts, mut factor) = (self.parts(), Real::from(1));
         let (lowest, unit) = parts.denominator.terms().next().ok_or_else(too_many_bits)?;
         let mut rest = parts.clone().into_owned();
         for (monomial, coefficient) in parts.numerator.terms() {
@@ -66,7 +73,7 @@ impl Real {
             let whole = Rational::from(coefficient / unit).floor().into_numer_denom().0;
             let is_small = *whole.as_abs() <= EXTRACTED_POWER;
             let base = match logarithm.atoms() {
-                _ if !is_small && parts.as_polynomial().is_none() => continue,
+                _ if !is_small && (!expands || parts.as_polynomial().is_none()) => continue,
                 [] => Real::from(2),
                 [atom] if let Kind::LogInteger(n) = atom.kind() => n.clone().into(),
                 [atom] if is_small && let Kind::Log(x) = atom.kind() => x.clone().into(),
@@ -83,8 +90,13 @@ impl Real {
     pub fn pow(&self, exponent: &Real, constant: bool, case: &Case) -> Result<Real> {
         let exponent = exponent.canonical(case)?;
         let whole = exponent.as_rational().filter(|value| value.is_integer()).map(Rational::numer);
-        if let Some(times) = whole.filter(|times| constant && **times >= 0 && self.as_rational().is_none()) {
-            return self.repeated_product(times, case);
+        let is_polynomial =
+            |times: &&Integer| **times >= 0 && **times <= EXPANDED_POWER && self.as_rational().is_none();
+        if let Some(times) = whole.filter(|_| constant).filter(is_polynomial) {
+            match self.repeated_product(times, case) {
+                Err(Stop::TooLarge(_)) => {}
+                power => return power,
+            }
         }
         match (self.sign(case)?, whole) {
             (Ordering::Equal, _) => match exponent.sign(case)? {
@@ -96,13 +108,27 @@ impl Real {
             (Ordering::Less, _) if !constant => {
                 Err(Stop::undefined("a power of a negative number, with an exponent that is not a constant"))
             }
-            (_, Some(times)) => self.integer_power(times, case),
+            (_, Some(times)) => self.whole_power(times, case),
             (Ordering::Greater, None) => exponent.mul(&self.log2(case)?)?.exp2(case),
             (Ordering::Less, None) => match exponent.to_integer(case)? {
-                Some(times) => self.integer_power(&times, case),
+                Some(times) => self.whole_power(&times, case),
                 None => Err(Stop::undefined("a fractional power of a negative number")),
             },
         }
+    }
+
+    /// For a base other than 0. What is too long to multiply out stays a power.
+    fn whole_power(&self, times: &Integer, case: &Case) -> Result<Real> {
+        if self.is_fixed() || *times.as_abs() <= EXPANDED_POWER {
+            match self.integer_power(times, case) {
+                Err(Stop::TooLarge(_)) => {}
+                power => return power,
+            }
+        }
+        let is_negative = self.is(Signs::NEGATIVE, case)?;
+        let size = if is_negative { self.neg() } else { self.clone() };
+        let power = size.log2(case)?.mul(&times.clone().into())?.exp2(case)?;
+        Ok(if is_negative && times.is_odd() { power.neg() } else { power })
     }
 
     /// For a base other than 0.

@@ -1,6 +1,7 @@
 //! Exact real numbers: the field operations.
 
 use std::borrow::Cow;
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use rug::{Integer, Rational};
@@ -138,6 +139,12 @@ impl Real {
         let parts = self.parts();
         let atoms = parts.numerator.atoms().chain(parts.denominator.atoms());
         atoms.filter(|atom| !atom.is_fixed()).map(Atom::nesting).max().unwrap_or(0)
+    }
+
+    /// Its atoms, and those inside them.
+    pub fn all_atoms(&self) -> BTreeSet<Atom> {
+        let parts = self.parts();
+        parts.numerator.all_atoms().union(&parts.denominator.all_atoms()).copied().cloned().collect()
     }
 
     pub fn depends_on(&self, atom: &Atom) -> bool {

@@ -6,7 +6,7 @@ use rug::{Integer, Rational};
 
 use super::interval::COARSE;
 use super::polynomial::common_unit;
-use super::{Atom, Case, Kind, Monomial, Polynomial, Real, Signs, Sum, bits, simplest_between};
+use super::{Atom, Case, Kind, Monomial, Polynomial, Real, Signs, bits, simplest_between};
 use crate::stop::{Result, Stop};
 
 /// How many ways of writing a number are followed at once.
@@ -81,23 +81,35 @@ impl Polynomial {
 
     /// For `A 2^x - B 2^y` with A and B positive: `log2(A) + x - log2(B) - y`, which has the same sign.
     pub fn logarithmic(&self, case: &Case) -> Result<Option<Real>> {
-        let groups = self.grouped(|atom| atom.is_power() && self.is_fixed() == atom.is_fixed());
-        if groups.len() != 2 {
-            return Ok(None);
-        }
-        let (mut sum, mut product) = (Sum::default(), Signs::POSITIVE);
-        for (powers, coefficient) in groups {
-            let signs = Real::from(coefficient.clone()).evident_signs(case)?;
-            if !signs.is_definite() {
-                return Ok(None);
+        if self.by_powers().len() == 2 { self.in_logarithms(case) } else { Ok(None) }
+    }
+
+    fn by_powers(&self) -> BTreeMap<Monomial, Polynomial> {
+        let is_fixed = self.is_fixed();
+        self.grouped(|atom| atom.is_power() && is_fixed == atom.is_fixed())
+    }
+
+    /// The same for any number of powers, each with a factor of one sign: those of each sign are summed.
+    fn in_logarithms(&self, case: &Case) -> Result<Option<Real>> {
+        let mut sides = [Vec::new(), Vec::new()];
+        for (powers, coefficient) in self.by_powers() {
+            match Real::from(coefficient.clone()).evident_signs(case)? {
+                Signs::POSITIVE => sides[0].push((powers, coefficient)),
+                Signs::NEGATIVE => sides[1].push((powers, coefficient.neg())),
+                _ => return Ok(None),
             }
-            let sign = Real::from(if signs == Signs::POSITIVE { 1 } else { -1 });
-            let logarithm =
-                sign.mul(&coefficient.into())?.log2_of_positive(case)?.add(&powers.exponent_of_powers()?)?;
-            sum.add_product(&sign, &logarithm)?;
-            product = product.times(signs);
         }
-        (product == Signs::NEGATIVE).then(|| sum.finish()).transpose()
+        let logarithm = |side: &[(Monomial, Polynomial)]| match side {
+            [(powers, factor)] => Real::from(factor.clone()).log2_of_positive(case)?.add(&powers.exponent_of_powers()?),
+            _ => {
+                let add = |sum: Polynomial, (powers, factor): &(Monomial, Polynomial)| {
+                    sum.add(&factor.mul(&powers.clone().into())?)
+                };
+                Real::from(side.iter().try_fold(Polynomial::default(), add)?).log2_of_positive(case)
+            }
+        };
+        let has_both = sides.iter().all(|side| !side.is_empty());
+        has_both.then(|| logarithm(&sides[0])?.sub(&logarithm(&sides[1])?)).transpose()
     }
 }
 
@@ -107,7 +119,7 @@ impl Real {
         let mut all = Vec::new();
         for equation in equations {
             all.push(equation.clone());
-            all.extend(optional(equation.logarithmic(case))?.map(|form| form.parts().numerator.clone()));
+            all.extend(optional(equation.in_logarithms(case))?.map(|form| form.parts().numerator.clone()));
         }
         let mut shortest = self.clone();
         for form in self.forms(&all, case)? {

@@ -24,25 +24,28 @@ impl Real {
     /// Whether no denominator in it is 0, and each logarithm has a positive argument. That is so in the case in
     /// which a number was computed; this is for one that comes from elsewhere.
     pub fn is_defined(&self, case: &Case) -> Result<bool> {
-        if self.is_fixed() {
-            return Ok(true);
-        }
-        let parts = self.parts();
-        // Inner atoms come first, so that each question is itself defined.
-        let mut atoms: Vec<&Atom> =
-            parts.numerator.all_atoms().union(&parts.denominator.all_atoms()).copied().collect();
-        atoms.sort_by_key(|atom| atom.nesting());
-        let domains = atoms.into_iter().filter(|atom| atom.is_curved()).filter_map(|atom| match atom.kind() {
-            Kind::Log(x) => Some((x, Signs::POSITIVE)),
-            Kind::Power(x) => Some((&x.denominator, Signs::NONZERO)),
-            _ => None,
-        });
-        for (operand, signs) in domains.chain([(&parts.denominator, Signs::NONZERO)]) {
-            if !Real::from(operand.clone()).is(signs, case)? {
+        for (operand, signs) in self.domain() {
+            if !operand.is(signs, case)? {
                 return Ok(false);
             }
         }
         Ok(true)
+    }
+
+    /// The signs that its operands need. Inner ones come first, so that each is defined where those before it hold.
+    pub fn domain(&self) -> Vec<(Real, Signs)> {
+        if self.as_rational().is_some() {
+            return Vec::new();
+        }
+        let (parts, mut atoms) = (self.parts(), Vec::from_iter(self.all_atoms()));
+        atoms.sort_by_key(Atom::nesting);
+        let operands = atoms.iter().filter_map(|atom| match atom.kind() {
+            Kind::Log(x) => Some((x, Signs::POSITIVE)),
+            Kind::Power(x) => Some((&x.denominator, Signs::NONZERO)),
+            _ => None,
+        });
+        let operands = operands.chain([(&parts.denominator, Signs::NONZERO)]);
+        operands.filter(|(x, _)| **x != Polynomial::one()).map(|(x, signs)| (x.clone().into(), signs)).collect()
     }
 
     /// The signs that quick rules leave possible.
@@ -70,17 +73,50 @@ impl Real {
         if let Some(sign) = self.separated_sign(1, case)? {
             return Ok(sign);
         }
+        // Joining nested radicals makes new ones, which would raise the degree that the test for them counts with.
+        let is_nested = |atom: &Atom| atom.is_power() && atom.nesting() > 2;
+        if self.parts().numerator.atoms().any(is_nested) && self.without_algebraic_zeros(case)?.is_plain_zero() {
+            return Ok(Ordering::Equal);
+        }
         let value = self.canonical(case)?;
         if let Some(value) = value.as_rational() {
             return Ok(value.cmp0());
         }
-        if value.separated_sign(2, case)?.is_none() && value.is_zero_by_a_root(case)? {
-            return Ok(Ordering::Equal);
+        if value.separated_sign(2, case)?.is_none() {
+            if value.is_zero_by_a_root(case)? {
+                return Ok(Ordering::Equal);
+            }
+            if let Some(sign) = value.sign_by_logarithms(case)? {
+                return Ok(sign);
+            }
         }
         value.separated_sign(usize::MAX, case)?.ok_or_else(|| {
             let number = abridge(&value.to_string(), 200);
             Stop::unknown(format!("no rule shows that {number} is 0, and {PRECISION} bits do not separate it from 0"))
         })
+    }
+
+    /// For a power or a logarithm that is too small for an interval: a power is positive, `log2(x)` has the sign of
+    /// `x - 1`, and a difference of two powers has that of the difference of their logarithms.
+    fn sign_by_logarithms(&self, case: &Case) -> Result<Option<Ordering>> {
+        let numerator = &self.parts().numerator;
+        let mut sum = Signs::ZERO;
+        for (monomial, coefficient) in numerator.terms() {
+            let mut term = Signs::from(coefficient.cmp0());
+            for (atom, times) in monomial.powers() {
+                term = term.times(match atom.kind() {
+                    Kind::Log(x) => Signs::from(Real::from(x.sub(&Polynomial::one())?).sign(case)?).power(times),
+                    Kind::Root(_) => Signs::ANY,
+                    _ => Signs::POSITIVE,
+                });
+            }
+            sum = sum.plus(term);
+        }
+        if !sum.is_single() {
+            let Some(form) = numerator.logarithmic(case)? else { return Ok(None) };
+            sum = form.sign(case)?.into();
+        }
+        Ok(sum.times(self.denominator().sign(case)?.into()).iter().next())
     }
 
     /// The sign, if one of the first so many precisions gives an interval without 0.
@@ -167,7 +203,8 @@ const FLOOR_STEPS: usize = 64;
 fn enclose(polynomial: &Polynomial, precision: u32, case: &Case) -> Result<Option<Interval>> {
     let mut sum = Interval::rational(Rational::ZERO, precision);
     for (monomial, coefficient) in polynomial.terms() {
-        case.spend((precision / COARSE) as usize)?;
+        let length = (precision / COARSE) as usize;
+        case.spend(length.max(length * length / 4))?;
         sum = sum.and_then(|sum| sum.add(&enclose_term(monomial, coefficient, precision, None)?));
     }
     Ok(sum)

@@ -189,6 +189,10 @@ fn counterexample(example: &Counterexample) -> Value {
         ("roots", (!example.roots.is_empty()).then(|| object(roots).into())),
         ("state", example.state.as_ref().map(state)),
         ("action", example.action.as_deref().map(Value::from)),
+        (
+            "distribution",
+            (!example.distribution.is_empty()).then(|| example.distribution.iter().map(|row| row.1.clone()).collect()),
+        ),
         ("residual", example.terms.as_ref().map(|terms| quantity(&terms.residual))),
         ("terms", terms),
         ("piece", example.piece.as_ref().map(piece)),

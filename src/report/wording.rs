@@ -248,6 +248,9 @@ impl Rows {
         example.state.iter().for_each(|shown| self.add("state", &state(shown)));
         example.piece.iter().for_each(|piece| self.piece(piece));
         example.action.iter().for_each(|action| self.add("action", action));
+        for (index, (name, law)) in example.distribution.iter().enumerate() {
+            self.add(if index == 0 { "distribution" } else { "" }, &format!("{name} = [{}]", law.join(", ")));
+        }
         for (index, (probability, next)) in example.next.iter().enumerate() {
             let chance = if example.next.len() > 1 {
                 format!(", with probability {}", abridge(probability, 80))

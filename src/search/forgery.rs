@@ -3,7 +3,7 @@
 
 use std::rc::Rc;
 
-use crate::kernel::signs::{Branch, Empty, Region};
+use crate::kernel::signs::{Branch, Empty, Problem, Region};
 use crate::kernel::theorems::{Goal, InCase, Pass, Scope, Theorems};
 use crate::kernel::{Answer, Lemma, Proof};
 
@@ -20,5 +20,8 @@ fn forge(region: Rc<Region>, branch: &Branch, theorems: &Theorems, mut proof: Pr
     let _ = branch.enter(region); // E0624
     let _ = branch.set_aside.take(); // E0616
     let _ = theorems.everywhere.borrow_mut().insert((Scope::File, Goal::Bound)); // E0616
+    let _ = |mut problem: Problem| problem.value = 0.into(); // E0616
+    let _ = |problem: Problem, lemma| problem.solved_by(lemma); // E0624
+    let _ = |region: Rc<Region>| region.prover().roots.take(); // E0616
     let _ = Pass(Vec::new()); // E0423
 }

@@ -13,7 +13,9 @@ use super::chain::Iteration;
 use crate::budget::{Budget, Clock};
 use crate::kernel::machine::contexts::Edge;
 use crate::kernel::machine::mixture::Row;
-use crate::kernel::signs::{Bisection, Doubt, Empty, Function, Nonnegative, Premises, Region, Sample, System};
+use crate::kernel::signs::{
+    Bisection, Doubt, Empty, Function, Nonnegative, Premises, Problem, Region, Sample, Side, Slide, System,
+};
 use crate::kernel::simplex::{Cell, Cut};
 use crate::kernel::{Answer, ChainSearch, Mixtures, Proof, Proposal, Proposals, Search};
 use crate::number::{Case, Real, Signs};
@@ -87,6 +89,57 @@ impl Hostile {
         bisection.conclude()
     }
 
+    /// A fraction, a variable or a simple function of one, which need not be defined on the region.
+    fn expression(&self, problem: &Problem, case: &Case) -> Result<Real> {
+        let mut variables = Vec::from_iter(problem.region().bounds().keys().cloned());
+        variables.push(problem.new_variable());
+        let (x, number) = (Real::from(variables[self.below(variables.len())].clone()), Real::from(self.fraction()));
+        match self.below(5) {
+            0 | 1 => Ok(number),
+            2 => Ok(x),
+            3 => x.mul(&self.fraction().into())?.add(&number),
+            _ => number.div(&x, &problem.region().case(case)),
+        }
+    }
+
+    /// One of the rules for ties, with arguments at random.
+    fn random_rule(&self, region: &Rc<Region>, case: &Case) -> Result<Option<Answer<Empty>>> {
+        let (fact, toss) = (region.facts().len().saturating_sub(1 + self.below(5) / 4), || self.below(2) == 0);
+        let Some(problem) = Problem::new(region, fact, toss(), toss(), case)? else { return Ok(None) };
+        let atoms = Vec::from_iter(problem.value().all_atoms());
+        let (Some(atom), number) = (atoms.get(self.below(atoms.len())), || self.expression(&problem, case)) else {
+            return Ok(None);
+        };
+        let restated = match self.below(9) {
+            0 => problem.divided(&number()?, case)?,
+            1 => problem.in_logarithms(&number()?, case)?,
+            2 => problem.with_tangents(&[(number()?, number()?)], case)?,
+            3 => problem.expanded(atom, &number()?, self.below(4) as u32, case)?,
+            4 => {
+                let side = Side { ends: [self.fraction(), self.fraction()], open: [toss(), toss()] };
+                return problem.by_substitution(atom, &number()?, &side, case).map(Some);
+            }
+            5 => {
+                let stale =
+                    |_: &Problem, _| Ok(self.emptied.borrow().last().cloned().map_or(Answer::Open(()), Answer::Proved));
+                return problem.by_cases(&(number()?, Signs::POSITIVE), case, stale).map(Some);
+            }
+            _ => {
+                let (to, carried) = (number()?, (0..self.below(3)).map(|_| self.below(3)).collect());
+                let slide = Slide {
+                    variable: atom.clone(),
+                    to,
+                    is_upward: toss(),
+                    furthest: self.fraction(),
+                    carried,
+                    is_strict: toss(),
+                };
+                return problem.by_slide(&slide, case).map(Some);
+            }
+        };
+        restated.map(|problem| problem.as_it_stands(case)).transpose()
+    }
+
     /// Mixes the premises of this region with those of others.
     fn random_combination(&self, region: &Rc<Region>, case: &Case) -> Result<Answer<Empty>> {
         let (premises, mut all) = (Premises::new(region, case), self.premises.borrow_mut());
@@ -120,11 +173,12 @@ impl Search for Hostile {
     }
 
     fn in_region(&self, region: &Rc<Region>, case: &Case) -> Result<Answer<Empty, Doubt>> {
-        let lie = match self.lies().then(|| self.below(4)) {
+        let lie = match self.lies().then(|| self.below(6)) {
             Some(0) => return Ok(Answer::Open(Doubt::Point(Rc::new(self.point(region))))),
             Some(1) => self.emptied.borrow().last().cloned(),
             Some(2) => self.random_bisection(region, case).proof(),
-            Some(_) => self.random_combination(region, case)?.proof(),
+            Some(3) => self.random_combination(region, case)?.proof(),
+            Some(_) => self.random_rule(region, case)?.and_then(Answer::proof),
             None => None,
         };
         let answer = lie.map_or_else(|| self.honest.in_region(region, case), |proof| Ok(Answer::Proved(proof)))?;

@@ -1,12 +1,16 @@
 //! Which rule to try, where to split, weights and points. Untrusted: it returns data, and the kernel checks it.
 
 pub mod chain;
+pub mod climb;
 #[cfg(forgery)]
 mod forgery;
 #[cfg(test)]
 pub mod hostile;
+pub mod numeric;
+pub mod posterior;
 pub mod region;
 pub mod simplex;
+mod ties;
 
 use std::cell::{Cell as Flag, RefCell};
 use std::rc::Rc;
@@ -24,6 +28,10 @@ use region::{Binomials, Sampling};
 pub struct Strategy {
     /// How many boxes may be visited for one question.
     boxes: usize,
+    /// How many rules for ties are at work, one inside another.
+    depth: Flag<usize>,
+    /// How often one of them has needed more steps than it got.
+    starved: Flag<usize>,
     ran_out: Flag<bool>,
     interrupted: RefCell<Option<Stop>>,
     binomials: Binomials,
@@ -31,8 +39,8 @@ pub struct Strategy {
 
 impl Strategy {
     pub fn new(boxes: usize) -> Rc<Strategy> {
-        let (ran_out, interrupted, binomials) = Default::default();
-        Rc::new(Strategy { boxes, ran_out, interrupted, binomials })
+        let (depth, starved, ran_out, interrupted, binomials) = Default::default();
+        Rc::new(Strategy { boxes, depth, starved, ran_out, interrupted, binomials })
     }
 
     /// Whether some question was left open that more boxes may settle.
@@ -79,6 +87,14 @@ impl Search for Strategy {
     fn in_chain(&self) -> Box<dyn ChainSearch> {
         Box::new(chain::Iteration::default())
     }
+}
+
+/// Gives `work` at most so many of the case's steps. `None` if it stops, or needs more.
+pub fn with_effort<T>(case: &Case, steps: usize, work: impl FnOnce(&Case) -> Result<T>) -> Result<Option<T>> {
+    let steps = steps.min(case.steps_left().saturating_sub(1));
+    let inner = case.with_steps(steps);
+    let result = work(&inner);
+    case.spend(steps - inner.steps_left()).map(|()| result.ok())
 }
 
 #[allow(clippy::float_arithmetic)]

@@ -176,6 +176,10 @@ impl Draft {
                 ));
             }
         }
+        if let (Some(Dp::Posterior), Some(span)) = (dp, outline.first("dp")) {
+            return Err(Stop::invalid(span, "`solve` does not search in `dp posterior`")
+                .help("leave out the program, and write `claim feedback_capacity <= ?`: `solve` then grows a graph"));
+        }
         if let (Some(Dp::Hidden(_)), Some(span)) = (dp, outline.first("dp"))
             && (outline.has("h") || asks_for_equation(&outline))
             && !(outline.has("test") && outline.has("h") && outline.has("rho"))

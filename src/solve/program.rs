@@ -251,7 +251,7 @@ fn length(dp: Dp) -> usize {
     match dp {
         Dp::Window(length) => length,
         Dp::Feedback(delay) => delay - 1,
-        Dp::Belief | Dp::InputDriven | Dp::Hidden(_) => 0,
+        Dp::Belief | Dp::InputDriven | Dp::Posterior | Dp::Hidden(_) => 0,
     }
 }
 

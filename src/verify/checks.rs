@@ -6,6 +6,7 @@ use super::claims::Claims;
 use super::finite::FiniteChecks;
 use super::ledger::Ledger;
 use super::objection::{Obstacle, Subject};
+use super::posterior::PosteriorChecks;
 use super::source::SourceChecks;
 use crate::explain::context::{Context, Notes};
 use crate::explain::{CheckName, Findings, capacity, facts, reason};
@@ -14,7 +15,7 @@ use crate::kernel::signs::Sample;
 use crate::kernel::theorems::{Instance, Modelled, Program, Scope, Setup, least_delay};
 use crate::read::certificate::{Certificate, Meaning};
 use crate::read::syntax::Source;
-use crate::read::syntax::tree::Bellman;
+use crate::read::syntax::tree::{Bellman, Dp};
 use crate::stop::Result;
 
 /// What to check.
@@ -81,6 +82,9 @@ fn with_model(
     let (setup, is_main) = (&setup, task.scope == Scope::File && task.grounding == Grounding::Prove);
     match setup.program().filter(|_| task.grounding == Grounding::Prove) {
         Some(Program::Finite(finite)) => check_program(task, context, &FiniteChecks { context, finite }, ledger)?,
+        Some(Program::Beliefs(beliefs)) if let Some(posterior) = beliefs.posterior() => {
+            check_program(task, context, &PosteriorChecks::new(context, beliefs, posterior), ledger)?;
+        }
         Some(Program::Beliefs(beliefs)) => check_program(task, context, &BeliefChecks::new(context, beliefs), ledger)?,
         None => {}
     }
@@ -118,7 +122,9 @@ fn check_program(task: &Task, context: Context, program: &dyn ProgramChecks, led
         return Ok(());
     }
     let bound = ledger.record(CheckName::Bound, program.bound())?;
-    if task.certificate.bellman == Bellman::Equation && task.scope == Scope::File {
+    // A lower claim of `dp posterior` rests on it, and so needs it beyond `--set` too.
+    let is_due = task.scope == Scope::File || task.certificate.shape.dp == Dp::Posterior;
+    if task.certificate.bellman == Bellman::Equation && is_due {
         ledger.record(CheckName::Attained, program.attained(bound.as_ref()))?;
     }
     Ok(())

@@ -6,7 +6,7 @@ use crate::kernel::Lemma;
 use crate::kernel::theorems::{Goal, Theorems};
 use crate::read::certificate::{Certificate, Meaning};
 use crate::read::syntax::Source;
-use crate::read::syntax::tree::Bellman;
+use crate::read::syntax::tree::{Bellman, Dp};
 use crate::stop::Stop;
 use crate::text::one_line;
 
@@ -38,11 +38,15 @@ impl Entries<'_> {
             let missing = if name == CheckName::Bound { objections.missing.clone() } else { Vec::new() };
             checks.push(Check { missing, ..check });
         }
+        // A lower bound of `dp posterior` rests on `attained`.
+        let unattained = checks.last().filter(|it| it.name == CheckName::Attained && it.status != Status::Pass);
+        let unattained = unattained.map(|it| Obstacle { name: it.name, has_failed: it.status == Status::Fail });
+        let for_claims = grounds.or(unattained.filter(|_| certificate.shape.dp == Dp::Posterior));
         for (number, claim) in certificate.claims.iter().enumerate() {
             let obstacle = grounds.filter(|obstacle| claim.rests_on(obstacle.name.is_of_program()));
             let check = match (objections.all.remove(&Subject::Claim(number)), obstacle) {
                 (None, Some(_)) => left(CheckName::Claim, obstacle),
-                (objection, _) => self.entry(CheckName::Claim, objection, theorems.claim(number), grounds),
+                (objection, _) => self.entry(CheckName::Claim, objection, theorems.claim(number), for_claims),
             };
             let statement = Some(one_line(self.source.text(claim.span)));
             checks.push(Check { label: claim.label.clone(), statement, ..check });

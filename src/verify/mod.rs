@@ -12,6 +12,7 @@ mod finite;
 mod ledger;
 mod objection;
 mod plan;
+mod posterior;
 mod source;
 #[cfg(test)]
 mod tests;

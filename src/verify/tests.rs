@@ -43,7 +43,8 @@ fn passes_with_lies(text: &str, seed: u64, one_in: u32) -> bool {
     })
 }
 
-const FOLDERS: [&str; 7] = ["encoder", "beliefs", "exact", "parametric", "shapes", "lower", "unsound"];
+const FOLDERS: [&str; 9] =
+    ["inequalities", "posterior", "encoder", "beliefs", "exact", "parametric", "shapes", "lower", "unsound"];
 
 #[test]
 fn no_false_case_passes_with_a_search_that_lies() {

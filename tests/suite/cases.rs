@@ -55,6 +55,16 @@ fn encoders_and_exact_rates_get_their_verdicts() {
 }
 
 #[test]
+fn inequalities_get_their_verdicts() {
+    texts("tests/cases/inequalities").for_each(|text| meets(&run(&text), &text));
+}
+
+#[test]
+fn posterior_cases_get_their_verdicts() {
+    texts("tests/cases/posterior").for_each(|text| meets(&run(&text), &text));
+}
+
+#[test]
 fn published_cases_get_their_verdicts() {
     texts("tests/cases/published").for_each(|text| meets(&run(&text), &text));
 }

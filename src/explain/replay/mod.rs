@@ -5,10 +5,12 @@
 //! a fault in the prover's algebra cannot confirm itself.
 
 mod algebraic;
+mod crossing;
 mod evaluate;
 mod hidden;
 mod number;
 mod point;
+mod posterior;
 mod program;
 mod spot;
 mod tie;

@@ -7,15 +7,17 @@ use std::rc::Rc;
 use rug::ops::Pow;
 use rug::{Integer, Rational};
 
-use super::algebraic::gap;
+use super::algebraic::{gap, with_the_same_sign};
+use super::crossing::Crossing;
 use super::tie::is_identically_zero;
 use crate::budget::Budget;
 use crate::limits::{NUMBER_BITS, PRECISION};
-use crate::number::{Interval, bits, precisions, too_many_bits, within_limit};
+use crate::number::{Interval, bits, precisions, within_limit};
 use crate::stop::{Result, Stop};
 
 /// What a logarithm or a power costs beside a sum.
 const SLOW_STEPS: usize = 16;
+const MOST_FACTORS: u32 = 4096;
 
 #[derive(Clone, Debug)]
 pub enum Number {
@@ -44,6 +46,34 @@ pub enum Operation {
     Radical(Number, Rational),
     /// A number of which nothing is known but these bounds.
     Between(Rational, Rational),
+    /// A parameter's value that is yet to be pinned down between two bounds.
+    Crossing(Crossing),
+}
+
+impl Operation {
+    pub fn operands(&self) -> &[Number] {
+        match self {
+            Operation::Sum(operands) | Operation::Product(operands) | Operation::Max(operands) => operands,
+            Operation::Reciprocal(x) | Operation::Log2(x) | Operation::Exp2(x) | Operation::Radical(x, _) => {
+                std::slice::from_ref(x)
+            }
+            Operation::Ln2 | Operation::Between(..) | Operation::Crossing(_) => &[],
+        }
+    }
+
+    /// The same operation on as many other operands, which must lie in its domain.
+    pub fn on(&self, mut operands: Vec<Number>) -> Option<Number> {
+        Some(Number::from(match self {
+            Operation::Sum(_) => return Number::sum(operands).ok(),
+            Operation::Product(_) => return Number::product(operands).ok(),
+            Operation::Max(_) => Operation::Max(operands),
+            Operation::Reciprocal(_) => Operation::Reciprocal(operands.pop()?),
+            Operation::Log2(_) => Operation::Log2(operands.pop()?),
+            Operation::Exp2(_) => Operation::Exp2(operands.pop()?),
+            Operation::Radical(_, times) => Operation::Radical(operands.pop()?, times.clone()),
+            Operation::Ln2 | Operation::Between(..) | Operation::Crossing(_) => return None,
+        }))
+    }
 }
 
 impl From<i64> for Number {
@@ -183,8 +213,16 @@ impl Number {
             {
                 Ok(Number::Rational(value.pow(count)))
             }
-            (base @ Number::Irrational(_), Some(count)) => Number::product(vec![base; count as usize]),
-            _ => Err(too_many_bits()),
+            (base @ Number::Irrational(_), Some(count @ ..=MOST_FACTORS)) => {
+                Number::product(vec![base; count as usize])
+            }
+            // What is too long to multiply out stays a power.
+            (base, _) => {
+                let is_negative = base.sign(budget)?.is_lt();
+                let size = if is_negative { base.neg()? } else { base };
+                let power = Number::from(Operation::Radical(size, Rational::from(times.clone().abs())));
+                if is_negative && times.is_odd() { power.neg() } else { Ok(power) }
+            }
         }
     }
 
@@ -216,6 +254,7 @@ impl Number {
                 .enclose(precision, budget)?
                 .and_then(|x| x.log2()?.mul(&Interval::rational(times, precision)?)?.exp2()),
             Operation::Between(lower, upper) => Interval::between(lower, upper, precision),
+            Operation::Crossing(crossing) => crossing.anywhere.enclose(precision, budget)?,
         };
         computation.enclosure.replace(Some((precision, enclosure.clone())));
         Ok(enclosure)
@@ -236,8 +275,27 @@ impl Number {
             if is_tiny || (attempt == 1 && is_identically_zero(self, budget)?) {
                 return Ok(Ordering::Equal);
             }
+            if attempt == 1
+                && let Some(sign) = self.sign_by_its_form(budget)?
+            {
+                return Ok(sign);
+            }
         }
         Err(Stop::unknown(format!("{PRECISION} bits do not tell a number from 0, and it has no rule that makes it 0")))
+    }
+
+    /// For a tie, and for what is too small for an interval.
+    fn sign_by_its_form(&self, budget: &Budget) -> Result<Option<Ordering>> {
+        let Number::Irrational(computation) = self else { return Ok(None) };
+        Ok(match &computation.operation {
+            Operation::Exp2(_) | Operation::Radical(..) => Some(Ordering::Greater),
+            Operation::Product(factors) => {
+                let times = |sign: i8, factor: &Number| Ok(sign * factor.sign(budget)? as i8);
+                Some(factors.iter().try_fold(1, times)?.cmp(&0))
+            }
+            _ if Crossing::pins(self, budget)? => Some(Ordering::Equal),
+            _ => with_the_same_sign(self).map(|other| other.sign(budget)).transpose()?,
+        })
     }
 
     /// Whether its enclosures hold 0, to some hundred digits. It serves to compare two computations.

@@ -2,6 +2,7 @@
 
 use rug::Rational;
 
+use super::crossing::Crossing;
 use super::number::Operation;
 use super::{Number, Replay, Value};
 use crate::budget::Budget;
@@ -13,7 +14,7 @@ use crate::stop::{Result, Stop};
 pub enum Given {
     /// As a report prints it.
     Text(String),
-    /// A root with no closed form, between two very close rationals.
+    /// A value with no closed form, between two very close rationals.
     Between(Rational, Rational),
 }
 
@@ -22,7 +23,8 @@ impl<'a> Replay<'a> {
         let mut replay = Replay { certificate, budget, constants: vec![None; certificate.definitions.len()], given };
         for (index, value) in given {
             if let Given::Between(lower, upper) = value {
-                let root = Operation::Between(lower.clone(), upper.clone());
+                let is_root = matches!(certificate.definitions[*index].meaning, Meaning::Root { .. });
+                let root = Operation::Crossing(Crossing::new(lower.clone(), upper.clone(), is_root));
                 replay.constants[*index] = Some(Ok(Value::Number(root.into())));
             }
         }
@@ -84,6 +86,8 @@ impl<'a> Replay<'a> {
 
     /// That there is just one solution is what `model` has proved; this checks that it is the one given.
     fn solves(&self, sides: &[Term]) -> Result<bool> {
-        self.number(&sides[0], &[], None)?.minus(&self.number(&sides[1], &[], None)?)?.is_near_zero(self.budget)
+        let equation = self.number(&sides[0], &[], None)?.minus(&self.number(&sides[1], &[], None)?)?;
+        Crossing::pin(&equation);
+        equation.is_near_zero(self.budget)
     }
 }

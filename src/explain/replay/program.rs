@@ -45,10 +45,14 @@ impl Replay<'_> {
     }
 
     fn entry(&self, name: TableName, index: usize) -> Result<Number> {
+        self.entry_at(name, index, None)
+    }
+
+    pub(super) fn entry_at(&self, name: TableName, index: usize, here: Option<&State>) -> Result<Number> {
         let (Entry { term, row, .. }, locals) = self.clause(name, index)?;
-        let value = self.number(&term, &locals, None)?;
+        let value = self.number(&term, &locals, here)?;
         let Some(row) = row.filter(|row| row.normalize) else { return Ok(value) };
-        let terms = row.terms.iter().map(|term| self.number(term, &locals, None));
+        let terms = row.terms.iter().map(|term| self.number(term, &locals, here));
         value.times(&Number::sum(terms.collect::<Result<Vec<_>>>()?)?.reciprocal(self.budget)?)
     }
 
@@ -188,7 +192,7 @@ impl Replay<'_> {
     }
 
     /// The coordinates of positive weight.
-    fn support(&self, weights: &[Number]) -> Result<Vec<(usize, Number)>> {
+    pub(super) fn support(&self, weights: &[Number]) -> Result<Vec<(usize, Number)>> {
         let mut support = Vec::new();
         for (index, weight) in weights.iter().enumerate() {
             if weight.sign(self.budget)?.is_ne() {
@@ -267,7 +271,7 @@ impl Replay<'_> {
         self.number(term, &[], None)
     }
 
-    fn allows(&self, mut state: usize, word: &[usize]) -> Result<bool> {
+    pub(super) fn allows(&self, mut state: usize, word: &[usize]) -> Result<bool> {
         if self.certificate.tables.contains_key(&TableName::Allowed) {
             for &input in word {
                 let truth = self.entry(TableName::Allowed, state * self.certificate.shape.inputs.size() + input)?;

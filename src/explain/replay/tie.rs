@@ -8,8 +8,10 @@ use std::rc::Rc;
 
 use rug::{Integer, Rational};
 
+use super::algebraic::gap;
 use super::number::{Computation, Number, Operation};
 use crate::budget::Budget;
+use crate::limits::PRECISION;
 use crate::number::within_limit;
 use crate::stop::{Result, Stop};
 
@@ -35,6 +37,12 @@ pub fn is_identically_zero(number: &Number, budget: &Budget) -> Result<bool> {
         }
     }
     Ok(false)
+}
+
+/// For an algebraic number alone, where the test always ends.
+fn is_one(number: &Number, budget: &Budget) -> Result<bool> {
+    let difference = number.minus(&Number::from(1))?;
+    Ok(gap(&difference).is_some_and(|gap| gap < PRECISION) && difference.sign(budget)?.is_eq())
 }
 
 /// Numbers other than 0, with exponents 1 and -1, whose product is this one.
@@ -90,12 +98,7 @@ fn gather(
             }
             Ok(())
         }
-        Operation::Sum(operands) | Operation::Product(operands) | Operation::Max(operands) => {
-            operands.iter().try_for_each(|operand| gather(operand, factors, seen, budget))
-        }
-        Operation::Reciprocal(x) | Operation::Exp2(x) => gather(x, factors, seen, budget),
-        Operation::Radical(x, _) => gather(x, factors, seen, budget),
-        Operation::Ln2 | Operation::Between(..) => Ok(()),
+        other => other.operands().iter().try_for_each(|operand| gather(operand, factors, seen, budget)),
     }
 }
 
@@ -169,6 +172,7 @@ impl Expansion<'_> {
         match x {
             Number::Rational(value) => self.logarithm(&value.as_abs()),
             Number::Irrational(inner) if let Operation::Exp2(exponent) = &inner.operation => self.expand(exponent),
+            Number::Irrational(_) if is_one(x, self.budget)? => Ok(constant(0.into())),
             Number::Irrational(_) => {
                 let (value, sign) = (self.expand(x)?, x.sign(self.budget)? as i8);
                 let size = self.mul(&value, &constant(sign.into()))?;
@@ -179,6 +183,21 @@ impl Expansion<'_> {
 
     /// `2^x`, which is y if x is the logarithm of y, as in `exp(ln(3))`.
     fn power_of_two(&mut self, x: Fraction) -> Result<Fraction> {
+        if x.0.is_empty() {
+            return Ok(constant(1.into()));
+        }
+        // An exponent may be a small multiple of an earlier one, however the two are written.
+        for (_, arguments) in self.unknowns.clone().into_iter().filter(|(name, _)| *name == "exp2") {
+            for times in [1i32, -1, 2, -2, 3, -3, 4, -4] {
+                let (top, bottom) = self.mul(&arguments[0], &constant(times.into()))?;
+                if self.accumulate(Terms::new(), &x.0, &bottom)? == self.accumulate(Terms::new(), &top, &x.1)? {
+                    let base = self.unknown("exp2", arguments);
+                    let (top, bottom) =
+                        (0..times.abs()).try_fold(constant(1.into()), |power, _| self.mul(&power, &base))?;
+                    return Ok(if times > 0 { (top, bottom) } else { (bottom, top) });
+                }
+            }
+        }
         for (index, (name, arguments)) in self.unknowns.iter().enumerate() {
             let logarithm = Terms::from([(vec![index], Rational::from(1))]);
             if *name == "log2" && self.accumulate(Terms::new(), &logarithm, &x.1)? == x.0 {
@@ -221,7 +240,9 @@ impl Expansion<'_> {
                 self.expand(x).map(|x| self.unknown("power", vec![x, constant(times.clone())]))?
             }
             // Two roots could share their bounds, so each is an unknown of its own.
-            Operation::Between(..) => self.unknown("root", vec![constant(self.unknowns.len().into())]),
+            Operation::Between(..) | Operation::Crossing(_) => {
+                self.unknown("root", vec![constant(self.unknowns.len().into())])
+            }
         };
         self.done.insert(Rc::as_ptr(computation), result.clone());
         Ok(result)

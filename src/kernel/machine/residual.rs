@@ -47,7 +47,7 @@ pub fn residuals(
         Dp::Window(length) => (length, Some(length)),
         Dp::Feedback(delay) => (delay - 1, None),
         Dp::Hidden(_) => (0, None),
-        Dp::Belief | Dp::InputDriven => return Err(Stop::unknown("this program is not finite")),
+        Dp::Belief | Dp::InputDriven | Dp::Posterior => return Err(Stop::unknown("this program is not finite")),
     };
     if model.pairs().saturating_mul(inputs).max(window.map_or(0, |_| states.saturating_mul(states))) > 4 * TABLE_ENTRIES
     {

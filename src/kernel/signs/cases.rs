@@ -7,7 +7,7 @@ use std::rc::Rc;
 use super::narrow::Condition;
 use super::{Function, Inhabitant, Region, unsettled};
 use crate::kernel::proof::Identity;
-use crate::kernel::{Answer, Lemma, attempt};
+use crate::kernel::{Answer, Lemma, all, attempt};
 use crate::limits::CASES;
 use crate::number::{Atom, Case, Oracle, Polynomial, Range, Real, Signs};
 use crate::stop::{Result, Stop};
@@ -44,6 +44,11 @@ struct Part {
     region: Rc<Region>,
     signs: Signs,
     answer: bool,
+}
+
+/// Whether each number is defined, and has one of its signs.
+pub fn meets(conditions: &[(Real, Signs)], case: &Case) -> Result<bool> {
+    all(conditions, |(value, signs)| Ok(value.is_defined(case)? && value.is(*signs, case)?))
 }
 
 impl Cases {
@@ -100,6 +105,22 @@ impl Region {
     /// Proves that `value` has none of `signs`.
     pub(super) fn never(self: &Rc<Self>, value: &Real, signs: Signs, case: &Case) -> Result<Lemma<Inhabitant>> {
         self.nowhere(case, |_, case| value.is(signs, case))
+    }
+
+    /// Proves that `test` gives `true` on the whole region. It gives up at the first part where that is open.
+    pub(in crate::kernel) fn always(
+        self: &Rc<Self>,
+        case: &Case,
+        mut test: impl FnMut(&Branch, &Case) -> Result<bool>,
+    ) -> Result<Lemma> {
+        let mut cases = Cases::new(Rc::clone(self));
+        while let Some(branch) = cases.next_branch()? {
+            let holds = attempt(test(&branch, &branch.case(case)))? == Some(true);
+            if !holds && !branch.region().emptiness(case)?.is_proved() {
+                return Ok(Lemma::OPEN);
+            }
+        }
+        Ok(Lemma::PROVED)
     }
 
     /// The parts that are not plainly empty, for a function with one of the `possible` signs.

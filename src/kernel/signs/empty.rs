@@ -11,7 +11,7 @@ use crate::stop::{Result, Stop};
 /// This region has no point.
 #[derive(Clone, Debug)]
 pub struct Empty {
-    region: Identity,
+    pub(super) region: Identity,
 }
 
 /// Why a region is not proved empty.

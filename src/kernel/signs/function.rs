@@ -2,7 +2,7 @@
 //! Nothing kept here depends on a region: what computes it is given a budget, and no case.
 
 use std::cell::{OnceCell, RefCell};
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::rc::Rc;
 
 use rug::Rational;
@@ -91,11 +91,13 @@ impl Function {
 pub struct Prover {
     pub search: Rc<dyn Search>,
     functions: Memo<Polynomial, Rc<Function>>,
+    /// The numbers that are proved to be the one zero of their equation.
+    pub(super) roots: RefCell<BTreeSet<Atom>>,
 }
 
 impl Prover {
     pub fn new(search: Rc<dyn Search>) -> Rc<Prover> {
-        Rc::new(Prover { search, functions: Memo::default() })
+        Rc::new(Prover { search, functions: Memo::default(), roots: RefCell::default() })
     }
 
     /// The polynomial is a multiple of the function, by a number with the sign given.

@@ -1,8 +1,9 @@
 //! A function lies within its value at the centre plus its gradient times the box; so it lies between two planes.
-//! Both need the function to be smooth on the closed box.
+//! Both need the function to be smooth on the closed box. Where it is not, the planes come from `affine`.
 
 use rug::Rational;
 
+use super::affine::Affine;
 use super::bounds::precision;
 use super::tape::Jet;
 use super::{Bounds, Function, Row, System};
@@ -16,6 +17,8 @@ pub struct Enclosure {
     pub centre: Jet,
     /// For each variable, its distance from the centre.
     pub offsets: Vec<Extended>,
+    /// In place of the gradient, for a function that is not smooth.
+    affine: Option<Affine>,
     precision: u32,
 }
 
@@ -25,28 +28,39 @@ impl Function {
         let precision = precision(sides.iter().copied());
         let whole: Vec<Extended> = sides.iter().map(|side| side.enclose(precision)).collect();
         let centre: Vec<Extended> = sides.iter().map(|side| Extended::rational(&side.centre(), precision)).collect();
-        let offsets = whole.iter().zip(&centre).map(|(side, centre)| side.add(&centre.neg())).collect();
-        Ok(Enclosure { whole: tape.jet(&whole, precision), centre: tape.jet(&centre, precision), offsets, precision })
+        let offsets: Vec<Extended> = whole.iter().zip(&centre).map(|(side, centre)| side.add(&centre.neg())).collect();
+        let jet = tape.jet(&whole, precision);
+        let may_pay = !jet.smooth && jet.value.is_finite() && jet.value.signs() == Signs::ANY;
+        let affine = may_pay.then(|| tape.affine(&whole, &centre, precision));
+        Ok(Enclosure { whole: jet, centre: tape.jet(&centre, precision), offsets, affine, precision })
     }
 }
 
 impl Enclosure {
+    /// At each point where it is defined, the function lies within the number plus these slopes times the offsets.
+    fn linear(&self) -> Option<(&Extended, &[Extended])> {
+        match &self.affine {
+            _ if self.whole.smooth => Some((&self.centre.value, &self.whole.gradient)),
+            affine => affine.as_ref().map(|affine| (&affine.rest, &affine.slopes[..])),
+        }
+    }
+
     pub(super) fn signs(&self) -> Signs {
-        let changes = self.whole.gradient.iter().zip(&self.offsets).map(|(slope, offset)| slope.mul(offset));
-        let mean = || changes.fold(self.centre.value.clone(), |sum, change| sum.add(&change)).signs();
-        self.whole.value.signs() & if self.whole.smooth { mean() } else { Signs::ANY }
+        let mean = |(start, slopes): (&Extended, &[Extended])| {
+            slopes.iter().zip(&self.offsets).fold(start.clone(), |sum, (slope, offset)| sum.add(&slope.mul(offset)))
+        };
+        self.whole.value.signs() & self.linear().map_or(Signs::ANY, |linear| mean(linear).signs())
     }
 
     /// What holds where the function has one of `signs`. The unknowns are the distances from the centre.
     fn planes(&self, function: &Function, signs: Signs, bounds: &Bounds) -> Vec<Row> {
-        if !self.whole.smooth {
-            return Vec::new();
-        }
+        let Some((start, gradient)) = self.linear() else { return Vec::new() };
         // Any slopes serve. What they leave of the function is `rest`.
-        let (mut rest, mut slopes) = (self.centre.value.clone(), Vec::new());
+        let typical = if self.whole.smooth { &self.centre.gradient } else { gradient };
+        let (mut rest, mut slopes) = (start.clone(), Vec::new());
         for (position, variable) in function.variables.iter().enumerate() {
-            let slope = self.centre.gradient[position].shortened().unwrap_or_default();
-            let error = self.whole.gradient[position].add(&Extended::rational(&slope, self.precision).neg());
+            let slope = typical[position].shortened().unwrap_or_default();
+            let error = gradient[position].add(&Extended::rational(&slope, self.precision).neg());
             rest = rest.add(&error.mul(&self.offsets[position]));
             slopes.push((bounds.range(..variable).count(), slope));
         }

@@ -65,7 +65,7 @@ impl Region {
     }
 
     /// A short rational at or below (`end` 0) or above (`end` 1) all values of a number.
-    fn outer_bound(&self, value: &Real, end: usize, case: &Case) -> Result<Rational> {
+    pub(super) fn outer_bound(&self, value: &Real, end: usize, case: &Case) -> Result<Rational> {
         let value = value.substitute(&self.solved, case)?;
         if let Some(exact) = value.as_rational() {
             return Ok(exact.clone());

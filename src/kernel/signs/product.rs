@@ -37,6 +37,7 @@ impl Branch {
         if let Some(answer) = region.evident_signs(&value, case)?.settle(wanted) {
             return Ok(answer);
         }
+        case.spend(value.words())?;
         // One factor after another is settled, until the product is.
         let mut product = region.product(&value.modulo_equations(&region.equations(), case)?, case)?;
         loop {

@@ -4,7 +4,7 @@ use std::cell::{OnceCell, RefCell};
 use std::collections::{BTreeMap, HashMap};
 use std::rc::Rc;
 
-use super::{Bounds, Doubt, Empty, Function, Prover};
+use super::{Bounds, Doubt, Empty, Function, Prover, Side};
 use crate::kernel::Answer;
 use crate::kernel::proof::Identity;
 use crate::number::{Atom, Polynomial, Real, Signs};
@@ -74,6 +74,28 @@ impl Region {
         let mut part = Region { solved, facts, roots, known: self.known.clone(), ..fresh };
         part.inherit_from(self);
         part
+    }
+
+    /// A wider region: this box, with the facts that `keep` picks. It starts from nothing that was learnt here.
+    pub(super) fn widened(&self, bounds: Bounds, keep: impl Fn(usize, &Fact) -> bool) -> Region {
+        let mut wider = Region::boxed(&self.prover, bounds);
+        for (_, fact) in self.facts.iter().enumerate().filter(|(number, fact)| keep(*number, fact)) {
+            wider.learn(&fact.function, fact.signs);
+            wider.facts.push(Fact { twin: None, ..fact.clone() });
+        }
+        let is_defined = |root: &&Implicit| {
+            wider.facts.iter().any(|fact| fact.defines_root && fact.function.variables.last() == Some(&root.variable))
+        };
+        wider.roots = self.roots.iter().filter(is_defined).cloned().collect();
+        wider
+    }
+
+    /// The same, with the facts that do not hold this variable. It gets this side, or is left out.
+    pub(super) fn freed_of(&self, variable: &Atom, side: Option<Side>) -> Rc<Region> {
+        let mut bounds = self.bounds.clone();
+        bounds.remove(variable);
+        bounds.extend(side.map(|side| (variable.clone(), side)));
+        Rc::new(self.widened(bounds, |_, fact| !fact.function.variables.contains(variable)))
     }
 
     pub fn prover(&self) -> &Rc<Prover> {

@@ -11,7 +11,7 @@ use std::rc::Rc;
 use rug::Rational;
 
 use super::region::Implicit;
-use super::{Branch, Cases, Region};
+use super::{Branch, Cases, Prover, Region};
 use crate::kernel::{Lemma, attempt, succeeds};
 use crate::number::{Approach, Atom, Case, Limit, Polynomial, Range, Real, Signs, simple_middle};
 use crate::stop::{Result, Stop};
@@ -79,11 +79,28 @@ impl Branch {
             return Real::from(constant.neg()).over_nonzero(&slope.clone().into());
         }
         if equation.variables().all(|other| other == unknown) && ends.iter().all(Real::is_fixed) {
-            return Real::root(unknown, equation, ends.clone(), case);
+            let root = Real::root(unknown, equation, ends.clone(), case)?;
+            self.region().prover.roots.borrow_mut().extend(root.all_atoms());
+            return Ok(root);
         }
         let root = Implicit { variable: unknown.clone(), equation: equation.clone().into(), ends: ends.clone() };
         self.enter(self.region().with_root(root, case)?.ok_or_else(|| self.end_as_empty())?);
         self.region().value(unknown).ok_or_else(|| Stop::unknown("a root has no value"))
+    }
+}
+
+impl Prover {
+    /// The one zero between the ends, of a function of one variable.
+    pub fn zero(self: &Rc<Self>, function: &Real, variable: &Atom, ends: [Rational; 2], case: &Case) -> Result<Real> {
+        let branch = Branch::new(Region::new(self));
+        if !function.all_atoms().iter().all(|atom| atom == variable || self.knows(atom)) {
+            return Err(Stop::unknown("this is no function of one variable"));
+        }
+        let mut equation = |x: &Real, case: &Case| match function.at(&[(variable.clone(), x.clone())].into(), case)? {
+            value if value.is_defined(case)? => Ok(value),
+            _ => Err(Stop::undefined("the equation has no value")),
+        };
+        branch.root(variable, &Range::open(ends.map(Real::from)), &mut equation, &branch.case(case))
     }
 }
 
@@ -190,13 +207,23 @@ impl Counter<'_> {
         if core.is_fixed() {
             return Ok(Count::None);
         }
-        match self.count_if_monotone(&core.into(), strip, ends)? {
-            Count::Unknown(first) => match self.count_if_monotone(&value, strip, ends)? {
-                Count::Unknown(second) => Ok(Count::Unknown(first.or(second))),
-                count => Ok(count),
-            },
-            count => Ok(count),
+        // A zero at an end hides the others from the test for a slope. Divided out, it leaves the same zeros inside.
+        let (core, mut turn) = (Real::from(core), None);
+        let mut functions = vec![core.clone(), value];
+        for end in ends {
+            let at_the_end =
+                attempt(core.at(&[(self.unknown.clone(), end.clone())].into(), &self.branch.region().case(self.case)))?;
+            if at_the_end.is_some_and(|value| value.is_plain_zero()) {
+                functions.push(core.over_nonzero(&Real::from(self.unknown.clone()).sub(end)?)?);
+            }
         }
+        for function in &functions {
+            match self.count_if_monotone(function, strip, ends)? {
+                Count::Unknown(change) => turn = turn.or(change),
+                count => return Ok(count),
+            }
+        }
+        Ok(Count::Unknown(turn))
     }
 
     fn count_if_monotone(&self, function: &Real, strip: &Rc<Region>, ends: &Ends) -> Result<Count> {

@@ -48,7 +48,7 @@ impl Tape {
         Ok(Tape { steps: writer.steps, variables: variables.len() })
     }
 
-    fn values(&self, inputs: &[Extended], precision: u32) -> Vec<Extended> {
+    pub(super) fn values(&self, inputs: &[Extended], precision: u32) -> Vec<Extended> {
         let mut values: Vec<Extended> = Vec::with_capacity(self.steps.len());
         for step in &self.steps {
             values.push(match *step {

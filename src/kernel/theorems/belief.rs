@@ -1,24 +1,27 @@
-//! The checks of `dp belief` and `dp input_driven`. Each is the absence of some faults at every state.
+//! The checks of `dp belief` and `dp input_driven`, and those of `dp posterior` that speak of no action. Each is the
+//! absence of some faults at every state.
 
 use super::states::{Method, Place, States};
 use super::{Goal, InCase, Instance, Part};
 use crate::kernel::simplex::Narrowing;
 use crate::kernel::{Answer, Lemma, Proof, all};
-use crate::meaning::dp::belief_program;
-use crate::meaning::eval::{Belief, BeliefDynamics, Dynamics, Evaluator, Frame, State};
+use crate::meaning::dp::{PosteriorProgram, belief_program};
+use crate::meaning::eval::{Belief, BeliefDynamics, Dynamics, Evaluator, Frame, State, no_dynamics, numbers};
 use crate::meaning::model::Model;
 use crate::meaning::piecewise::{Linear, Path, Piecewise};
 use crate::read::certificate::Term;
+use crate::read::syntax::tree::Dp;
 use crate::stop::{Result, Stop};
 
 /// Terms in a large h, with the functions that it may call.
 const LARGE: usize = 400;
 
 pub struct Beliefs<'a> {
-    instance: &'a Instance<'a>,
-    model: &'a Model,
-    pub program: Box<dyn BeliefDynamics + 'a>,
-    states: States<'a>,
+    pub(super) instance: &'a Instance<'a>,
+    pub(super) model: &'a Model,
+    /// `None` if an action is not one input.
+    program: Option<Box<dyn BeliefDynamics + 'a>>,
+    pub(super) states: States<'a>,
     /// Whether h is so long that machine arithmetic pays.
     pub is_large: bool,
 }
@@ -65,7 +68,19 @@ impl<'a> Beliefs<'a> {
     }
 
     pub fn evaluator<'b>(&'b self, path: &'b dyn Path) -> Evaluator<'b> {
-        self.instance.evaluator(path, Dynamics::Belief(&*self.program))
+        self.instance.evaluator(path, self.program.as_deref().map_or(Dynamics::None, Dynamics::Belief))
+    }
+
+    pub fn program(&self) -> Result<&dyn BeliefDynamics> {
+        self.program.as_deref().ok_or_else(no_dynamics)
+    }
+
+    /// Stops with `Undefined` if the file's policy has no value here.
+    pub fn check_policy(&self, path: &dyn Path, z: &Belief) -> Result<()> {
+        match self.instance.certificate.shape.dp {
+            Dp::Posterior => PosteriorProgram::new(self.model).policy(self.evaluator(path), &numbers(z)?).map(drop),
+            _ => self.policy(path, z).map(drop).map_err(|stop| stop.within("`policy`")),
+        }
     }
 
     pub fn policy(&self, path: &dyn Path, z: &Belief) -> Result<Option<usize>> {
@@ -86,8 +101,8 @@ impl<'a> Beliefs<'a> {
             Fault::DomainUndefined => is_undefined(evaluator.in_domain(z)),
             _ if !evaluator.in_domain(z)? => Ok(false),
             Fault::HUndefined => is_undefined(evaluator.h(z)),
-            Fault::PolicyUndefined => is_undefined(self.policy(path, z)),
-            Fault::Leaves(input) => Ok(!evaluator.in_domain(&self.program.next(z, input, path.case())?)?),
+            Fault::PolicyUndefined => is_undefined(self.check_policy(path, z)),
+            Fault::Leaves(input) => Ok(!evaluator.in_domain(&self.program()?.next(z, input, path.case())?)?),
             Fault::Negative(input) => match self.residual(path, z, input)? {
                 Some(residual) if self.is_large && !self.instance.is_free && certificate.shortcuts => {
                     path.finds_positive(&residual.neg())
@@ -123,7 +138,7 @@ impl<'a> Beliefs<'a> {
             Goal::Attained if self.instance.has_proof(bound, Goal::Bound) => vec![Fault::Slack],
             Goal::Attained => vec![Fault::Slack, Fault::Missed],
             Goal::Claim(claim, Part::Condition) => vec![Fault::Refutes(claim)],
-            Goal::Model | Goal::Capacity { .. } | Goal::Claim(_, Part::Bound(_)) => Vec::new(),
+            Goal::Model | Goal::Capacity { .. } | Goal::Claim(_, Part::Bound(_) | Part::Attained(_)) => Vec::new(),
         }
     }
 
@@ -133,18 +148,24 @@ impl<'a> Beliefs<'a> {
             Answer::Proved(method) => *method,
             Answer::Open(found) => return Ok(Answer::Open(found)),
         };
-        let rest = match (goal, &self.instance.certificate.domain) {
-            (Goal::Defined, _) => self.instance.rho().and_then(|_| self.h_is_bounded(method))?,
+        let rest = match goal {
+            Goal::Defined => self.instance.rho().and_then(|_| self.h_is_bounded(method))?,
             // Nor does a claim hold for want of states.
-            (Goal::Domain | Goal::Claim(..), Some(domain))
-                if !self.states.some(|path, z| self.evaluator(path).in_domain(z))?.is_proved() =>
-            {
-                return Err(Stop::refuted("the domain is empty").at(domain.span));
-            }
-            (Goal::Domain | Goal::Bound | Goal::Attained | Goal::Claim(_, Part::Condition), _) => Answer::proved(()),
+            Goal::Domain | Goal::Claim(_, Part::Condition) => self.has_a_state()?.map_lead(|never| match never {}),
+            Goal::Bound | Goal::Attained => Answer::proved(()),
             _ => return Err(Stop::unknown("this is no statement about the states")),
         };
         Ok(rest.hence(self.instance.statement(goal)))
+    }
+
+    /// Stops if the domain is empty.
+    pub(super) fn has_a_state(&self) -> Result<Lemma<std::convert::Infallible>> {
+        match &self.instance.certificate.domain {
+            Some(domain) if !self.states.some(|path, z| self.evaluator(path).in_domain(z))?.is_proved() => {
+                Err(Stop::refuted("the domain is empty").at(domain.span))
+            }
+            _ => Ok(Answer::proved(())),
+        }
     }
 
     /// Gives the most general method that it took.

@@ -20,7 +20,7 @@ pub fn least_delay(dp: Dp) -> Option<usize> {
         Dp::Belief | Dp::InputDriven => None,
         Dp::Window(length) => Some(length + 1),
         Dp::Feedback(delay) => Some(delay),
-        Dp::Hidden(_) => Some(1),
+        Dp::Hidden(_) | Dp::Posterior => Some(1),
     }
 }
 

@@ -3,14 +3,19 @@
 use super::{CapacityAtLeast, Goal, InCase, Instance, Lead, Part, Setup, least_delay};
 use crate::kernel::{Answer, Lemma, Proof};
 use crate::meaning::eval::Frame;
+use crate::meaning::model::Model;
 use crate::number::{Real, Signs};
 use crate::read::certificate::{CapacityBound, Side};
+use crate::read::syntax::tree::Dp;
 use crate::stop::{Result, Stop};
 
 /// One bound of a claim, with its value in this case.
 pub struct BoundClaim<'a> {
     instance: &'a Instance<'a>,
+    model: &'a Model,
     goal: Goal,
+    /// The same, given that the policy attains rho.
+    given_the_policy: Goal,
     bound: &'a CapacityBound,
     value: Real,
 }
@@ -28,7 +33,9 @@ impl Setup<'_> {
     pub fn bound_claim(&self, claim: usize, number: usize) -> Result<BoundClaim<'_>> {
         let (instance, bound) = (self.instance, &self.instance.certificate.claims[claim].bounds[number]);
         let value = self.evaluator(&instance.case).real(&bound.value, Frame::default())?;
-        Ok(BoundClaim { instance, goal: Goal::Claim(claim, Part::Bound(number)), bound, value })
+        let [goal, given_the_policy] =
+            [Part::Bound(number), Part::Attained(number)].map(|part| Goal::Claim(claim, part));
+        Ok(BoundClaim { instance, model: self.model, goal, given_the_policy, bound, value })
     }
 
     /// A condition without a value is not true. At one value of the parameters, it stops with the reason.
@@ -73,6 +80,16 @@ impl BoundClaim<'_> {
             return Ok(Answer::Open(None));
         }
         Ok(self.is_reached_by(&rate.bound)?.hence(self.instance.statement(self.goal)))
+    }
+
+    /// The mean reward of a policy of `dp posterior` is the directed information of an encoder. On a connected channel
+    /// that is achieved from every start.
+    pub fn follows_from_the_policy(&self) -> Result<Answer<InCase, Lead>> {
+        let is_lower = self.bound.side == Side::Lower && self.bound.delay == Some(1);
+        if !is_lower || self.instance.certificate.shape.dp != Dp::Posterior || !self.model.channel.is_connected() {
+            return Ok(Answer::Open(None));
+        }
+        Ok(self.is_reached_by(&self.instance.rho()?)?.hence(self.instance.statement(self.given_the_policy)))
     }
 
     /// With parameters a bound on a rate may be negative in places. No capacity is, so 0 serves there.

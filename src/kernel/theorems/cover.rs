@@ -6,8 +6,8 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use super::{Exclusion, Goal, InCase, Instance, Scope};
-use crate::kernel::Proof;
 use crate::kernel::signs::{Branch, Cases, Prover, Region, Sample};
+use crate::kernel::{Proof, all};
 use crate::meaning::eval::variable;
 use crate::number::Case;
 use crate::read::certificate::{Certificate, Meaning};
@@ -78,7 +78,10 @@ impl<'a> Theorems<'a> {
         let definitions = self.certificate.definitions.iter().enumerate();
         let parameters = definitions.filter(|(_, definition)| matches!(definition.meaning, Meaning::Param { .. }));
         let values = parameters.filter_map(|(index, _)| point.get_key_value(&variable(self.certificate, index)));
-        let values = values.map(|(name, value)| (name.clone(), value.clone())).collect();
+        let values: Sample = values.map(|(name, value)| (name.clone(), value.clone())).collect();
+        if !all(values.values(), |value| Ok(Region::new(&self.prover).admits(value, case)?.is_proved()))? {
+            return Ok(None);
+        }
         Ok(self.in_branch(scope, &Branch::new(Region::at(&self.prover, values)), case, examine)?.ok())
     }
 

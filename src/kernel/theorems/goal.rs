@@ -25,6 +25,8 @@ pub enum Goal {
 pub enum Part {
     /// A lower bound with this number is true. An upper one is true if rho bounds its capacity.
     Bound(usize),
+    /// The lower bound with this number is true if the policy of `dp posterior` attains rho.
+    Attained(usize),
     Condition,
 }
 

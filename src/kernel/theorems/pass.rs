@@ -75,6 +75,13 @@ impl Theorems<'_> {
         let mut due = vec![(scope, Goal::Model)];
         due.extend(claim.condition.as_ref().map(|_| (scope, Goal::Claim(number, Part::Condition))));
         for (index, bound) in claim.bounds.iter().enumerate() {
+            let grounds =
+                [Goal::Defined, Goal::Domain, Goal::Attained].map(|goal| (scope.grounds(self.certificate), goal));
+            let by_the_policy = [&grounds[..], &[(scope, Goal::Claim(number, Part::Attained(index)))]].concat();
+            if bound.side == Side::Lower && self.all(by_the_policy.clone()).is_proved() {
+                due.extend(by_the_policy);
+                continue;
+            }
             due.push((scope, Goal::Claim(number, Part::Bound(index))));
             if bound.side == Side::Upper {
                 due.extend(self.due_for_upper_bound(scope, bound.delay.is_some()));

@@ -44,7 +44,7 @@ impl<'a> FiniteProgram<'a> {
             Dp::Window(length) => (Box::new(Window::new(model)), length),
             Dp::Feedback(delay) => (Box::new(Feedback(model)), delay - 1),
             Dp::Hidden(_) => (Box::new(Feedback(model)), 0),
-            Dp::Belief | Dp::InputDriven => return Ok(None),
+            Dp::Belief | Dp::InputDriven | Dp::Posterior => return Ok(None),
         };
         let is_inside = |head: usize| {
             let Some(domain) = &evaluator.certificate.domain else {

@@ -4,11 +4,11 @@
 //! moves through m and the graph, and gamma through the transition. None of this is linear in the
 //! state, so the coordinates must be numbers; they may hold variables.
 
-use crate::meaning::eval::{Belief, BeliefDynamics};
+use crate::meaning::eval::{Belief, BeliefDynamics, numbers};
 use crate::meaning::model::Model;
 use crate::meaning::piecewise::{Linear, Path};
 use crate::number::{Case, Real, Signs, Sum};
-use crate::stop::{Result, Stop};
+use crate::stop::Result;
 
 pub struct InputDrivenProgram<'a> {
     model: &'a Model,
@@ -33,8 +33,7 @@ impl<'a> InputDrivenProgram<'a> {
 
     /// beta, the output law m, and the next gamma.
     fn step(&self, state: &Belief, input: usize, case: &Case) -> Result<[Vec<Real>; 3]> {
-        let numbers = state.iter().map(|weight| weight.as_constant().cloned()).collect::<Option<Vec<Real>>>();
-        let mut beta = numbers.ok_or_else(|| Stop::unknown("this program is not linear in the state"))?;
+        let mut beta = numbers(state)?;
         let gamma = beta.split_off(self.model.graph.nodes);
         let (mut outputs, mut states) = (sums(self.model.graph.outputs), sums(gamma.len()));
         for (state, weight) in gamma.iter().enumerate() {

@@ -1,6 +1,6 @@
 //! Entries of tables. A failure names the entry.
 
-use super::{Evaluator, Frame, Value};
+use super::{Belief, Evaluator, Frame, Value};
 use crate::number::{Real, Sum};
 use crate::read::certificate::{Alphabet, Entry, Local, Table};
 use crate::stop::{Result, Stop};
@@ -14,7 +14,13 @@ impl Evaluator<'_> {
     }
 
     pub fn entry(&self, table: &Table, index: usize) -> Result<Real> {
+        self.entry_at(table, index, None)
+    }
+
+    /// For a table that may speak of the belief.
+    pub fn entry_at(&self, table: &Table, index: usize, belief: Option<&Belief>) -> Result<Real> {
         self.with_entry(table, index, |entry, frame| {
+            let frame = Frame { belief, ..frame };
             let value = self.real(&entry.term, frame)?;
             let Some(row) = entry.row.filter(|row| row.normalize) else { return Ok(value) };
             let mut total = Sum::default();

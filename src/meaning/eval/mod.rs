@@ -12,7 +12,7 @@ mod logic;
 mod step;
 
 pub use constants::{Constants, Storage, variable};
-pub use step::{State, Step, any_belief, belief_at, coordinate_variables};
+pub use step::{State, Step, any_belief, belief_at, coordinate_variables, no_dynamics, numbers};
 
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -24,9 +24,8 @@ use crate::read::certificate::{Axes, Certificate, Local, Node, Term};
 use crate::read::syntax::tree::Label;
 use crate::stop::{Result, Stop};
 use crate::text::quote;
-use step::no_dynamics;
 
-/// The coordinates of `z`, or those of `beta` and then `gamma`; each a linear function of the simplex.
+/// The coordinates of `z` or `b`, or those of `beta` and then `gamma`; each a linear function of the simplex.
 pub type Belief = Rc<[Linear]>;
 
 #[derive(Clone, Debug)]
@@ -211,9 +210,9 @@ impl<'a> Evaluator<'a> {
     }
 
     fn state(&self, arguments: &[Term], frame: Frame) -> Result<State> {
-        match self.dynamics {
-            Dynamics::Belief(_) => self.whole_state(arguments, frame).map(State::Belief),
-            _ => self.member(self.index(arguments, &self.certificate.shape.dp_axes(), frame)?),
+        match self.certificate.shape.dp.is_finite() {
+            false => self.whole_state(arguments, frame).map(State::Belief),
+            true => self.member(self.index(arguments, &self.certificate.shape.dp_axes(), frame)?),
         }
     }
 }

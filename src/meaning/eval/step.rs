@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use super::{Belief, Dynamics, Evaluator, Frame};
-use crate::meaning::piecewise::{Linear, Piecewise};
+use crate::meaning::piecewise::{Linear, Piecewise, not_linear};
 use crate::number::{Atom, Case, Real};
 use crate::read::certificate::Certificate;
 use crate::read::syntax::tree::TableName;
@@ -17,8 +17,8 @@ pub enum State {
 }
 
 /// One action at one state, in numbers.
-pub struct Step {
-    pub input: usize,
+pub struct Step<Input = usize> {
+    pub input: Input,
     pub h: Real,
     /// `None` if it is infinite.
     pub reward: Option<Real>,
@@ -27,8 +27,8 @@ pub struct Step {
     pub residual: Option<Real>,
 }
 
-impl Step {
-    pub fn new(input: usize, rho: &Real, h: Real, reward: Option<Real>, next_h: Real) -> Result<Step> {
+impl<Input> Step<Input> {
+    pub fn new(input: Input, rho: &Real, h: Real, reward: Option<Real>, next_h: Real) -> Result<Self> {
         let residual = reward.as_ref().map(|reward| rho.add(&h)?.sub(&next_h)?.sub(reward)).transpose()?;
         Ok(Step { input, h, reward, next_h, residual })
     }
@@ -45,6 +45,11 @@ pub fn any_belief(dimension: usize) -> Belief {
 
 pub fn belief_at(coordinates: &[Real]) -> Belief {
     coordinates.iter().cloned().map(Linear::from).collect()
+}
+
+/// The coordinates of a belief that is given by numbers, which may hold variables.
+pub fn numbers(belief: &[Linear]) -> Result<Vec<Real>> {
+    belief.iter().map(|weight| weight.as_constant().cloned().ok_or_else(not_linear)).collect()
 }
 
 /// The coordinates as variables, for what is not linear in them. They come after the file's own.
@@ -72,6 +77,10 @@ impl Evaluator<'_> {
     /// `h` of a program on beliefs.
     pub fn h(&self, belief: &Belief) -> Result<Piecewise> {
         self.number(self.certificate.h.as_ref().ok_or_else(|| self.certificate.lacks("h"))?, Frame::at(belief))
+    }
+
+    pub fn h_of(&self, coordinates: &[Real]) -> Result<Real> {
+        self.fixed(&self.h(&belief_at(coordinates))?)
     }
 
     pub fn h_at(&self, state: &State) -> Result<Piecewise> {

@@ -168,6 +168,11 @@ fn check_fit(evaluator: Evaluator, channel: &Channel) -> Result<()> {
         )
         .help("for a hidden state, write `encoder memory(m)` and `encoder(x | q, x1, ..., xm) = ...`"));
     }
+    if certificate.shape.dp == Dp::Posterior && !channel.is_unifilar() {
+        let why = "`dp posterior` needs a next state that is a function of the input, the output and the state";
+        return Err(Stop::invalid(certificate.table(TableName::Transition)?.span, why)
+            .help("for a hidden state, write `dp hidden(m)`, with a graph and a test distribution"));
+    }
     if certificate.shape.dp == Dp::InputDriven && !channel.is_input_driven(evaluator.case())? {
         let law = certificate.table(TableName::Transition).or(certificate.table(TableName::NextState))?;
         return Err(Stop::invalid(law.span, "`dp input_driven` needs a next state that does not depend on the output")

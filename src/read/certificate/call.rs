@@ -75,7 +75,14 @@ impl Resolver<'_> {
     /// `h(STATE)`, `reward(STATE, u)`, `residual(STATE, u)` or `next(z, u)`.
     fn program_call(&mut self, name: &str, arguments: &[Expr], span: Span) -> Result<(Node, Kind)> {
         let shape = self.scope.shape;
-        if shape.graph.is_none() {
+        if shape.dp == Dp::Posterior && name != "h" {
+            return Err(Stop::invalid(
+                span,
+                format!("`{name}` takes one input, and an action of `dp posterior` is a law"),
+            )
+            .help("an expression of this program may speak of `b` and `h(b)`"));
+        }
+        if shape.graph.is_none() && shape.dp != Dp::Posterior {
             return Err(Stop::invalid(span, format!("`{name}` needs a graph and a program, and this file has none")));
         }
         if name == "next" && shape.dp != Dp::Belief {
@@ -115,7 +122,7 @@ impl Resolver<'_> {
         let which = match belief.node {
             Node::Belief(which) => which,
             // An argument of a `let` function may be either of the two distributions.
-            _ if shape.dp != Dp::Belief => {
+            _ if !matches!(shape.dp, Dp::Belief | Dp::Posterior) => {
                 return Ok(Node::Coordinate(Box::new(belief), self.terms(labels, Kind::Value)?));
             }
             _ => 0,

@@ -144,11 +144,19 @@ fn matcher<'a>(scope: &Scope, pattern: &'a Pattern, span: Span, names: &mut Vec<
 }
 
 /// The clause, and how deeply evaluating it recurses.
-pub fn read_clause(scope: &Scope, table: &Table, head: &Head, value: &Expr) -> Result<(Clause, usize)> {
+/// `beliefs` holds what its head calls the belief, if it has one.
+pub fn read_clause(
+    scope: &Scope,
+    table: &Table,
+    head: &Head,
+    beliefs: &[String],
+    value: &Expr,
+) -> Result<(Clause, usize)> {
     let subject = quote(table.name.keyword());
-    let allowed = if table.name == TableName::Policy { Needs::ALL } else { Needs::NOTHING };
+    let allowed = if matches!(table.name, TableName::Policy | TableName::Action) { Needs::ALL } else { Needs::NOTHING };
     let Matched { fixed, names, variables, tuples, is_row } = read_head(scope, table, head)?;
-    let resolver = Resolver::new(scope, &subject, allowed).with_locals(&names, Some(Kind::Value));
+    beliefs.iter().try_for_each(|belief| add_variable(scope, &mut names.clone(), belief, head.span))?;
+    let resolver = Resolver::new(scope, &subject, allowed).with_locals(&names, Some(Kind::Value)).with_beliefs(beliefs);
     let mut reader = Reader { resolver, table };
     let body = match &head.arguments {
         Some(_) if is_row => Body::Row(reader.row(value, false)?),
@@ -156,6 +164,23 @@ pub fn read_clause(scope: &Scope, table: &Table, head: &Head, value: &Expr) -> R
         None => reader.whole(value)?,
     };
     Ok((Clause { fixed, variables, tuples, body, head: head.span }, reader.resolver.signature.depth))
+}
+
+/// `policy(x | b, s)` of `dp posterior` is a table in s and x. Gives its head without the belief, and the belief's name.
+pub fn head_of_action(scope: &Scope, head: &Head) -> Result<(Head, Vec<String>)> {
+    let wrong = || {
+        let given = if scope.shape.states.is_some() { "b, s" } else { "b" };
+        Stop::invalid(head.span, "in `dp posterior`, `policy` is a law of the input, given the belief and the state")
+            .help(format!("write `policy(. | {given}) = [...]` or `policy(x | {given}) = ...`"))
+    };
+    let fits = |list: &Vec<_>| list.len() == 2 + scope.shape.state_axes().arity() && head.bar == Some(1);
+    let mut arguments = head.arguments.clone().filter(fits).ok_or_else(wrong)?;
+    let name = match arguments.remove(1).0 {
+        Pattern::Wildcard => None,
+        Pattern::Label(Label::Symbol(name)) if &*name != "?" && !scope.labels.contains(&name) => Some(name.to_string()),
+        _ => return Err(wrong()),
+    };
+    Ok((Head { table: TableName::Action, arguments: Some(arguments), ..*head }, Vec::from_iter(name)))
 }
 
 /// The patterns of a head, in the order of the table's axes.

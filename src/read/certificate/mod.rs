@@ -51,7 +51,7 @@ pub struct Certificate {
     pub tables: BTreeMap<TableName, Table>,
     /// The index of `rho` among the definitions. A file with a lower bound alone has none.
     pub rho: Option<usize>,
-    /// `h` and `policy` of a program on beliefs. A finite program has them as tables.
+    /// `h` and `policy` of a program on beliefs. A finite program has them as tables, as `dp posterior` has its policy.
     pub h: Option<Term>,
     pub policy: Option<Term>,
     /// The conditions of every `domain` statement, joined by `and`.
@@ -88,6 +88,7 @@ impl Certificate {
     }
 
     pub fn has_policy(&self) -> bool {
-        self.policy.is_some() || self.tables.contains_key(&TableName::Policy)
+        self.policy.is_some()
+            || [TableName::Policy, TableName::Action].iter().any(|name| self.tables.contains_key(name))
     }
 }

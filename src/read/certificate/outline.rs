@@ -61,7 +61,9 @@ impl Outline {
         }
         outline.exclusive("next_state", "transition", "`transition` takes the place of `next_state`")?;
         outline.exclusive("graph", "nodes", "a graph is either Markov or given by `nodes` and `next_node`")?;
-        if outline.bellman == Bellman::Inequality {
+        // In `dp posterior` it is a hint for the search.
+        let is_posterior = statements.iter().any(|it| matches!(it.kind, StatementKind::Dp(Dp::Posterior)));
+        if outline.bellman == Bellman::Inequality && !is_posterior {
             outline.exclusive("bellman", "policy", "`bellman inequality` takes no policy")?;
         }
         Ok(outline)
@@ -94,6 +96,13 @@ impl Outline {
 
     /// What must hold before any table can be laid out.
     pub fn check_shape(&self, shape: &Shape, end: Span, may_lack: &[&str]) -> Result<()> {
+        if shape.dp == Dp::Posterior {
+            self.exclusive("dp", "test", "`dp posterior` takes no test distribution")?;
+            for graph in ["graph", "nodes"].into_iter().filter(|_| !self.has_encoder()) {
+                self.exclusive("dp", graph, "`dp posterior` takes no graph, unless an `encoder` needs one")?;
+            }
+            return Ok(());
+        }
         let needs_graph = !may_lack.contains(&"graph") || ["h", "policy", "domain"].iter().any(|part| self.has(part));
         if !self.has_upper_bound() || (shape.graph.is_none() && !needs_graph) {
             return Ok(());
@@ -133,7 +142,7 @@ impl Outline {
                 "next_state(x, y, s) = ...".into(),
             ),
             (matches!(shape.graph, Some(GraphKind::Nodes(_))), "next_node", "next_node(q, y) = ...".into()),
-            (upper, "test", "test(y | q) = ...".into()),
+            (upper && shape.dp != Dp::Posterior, "test", "test(y | q) = ...".into()),
             (upper, "rho", "rho = ...".into()),
             (upper, "h", format!("h({h}) = ...")),
             (lower, "source", "source(x | x1, ...) = ...".into()),

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use super::claim::{parameter, read_claim};
-use super::clause::{fits, new_table, read_clause, read_function};
+use super::clause::{fits, head_of_action, new_table, read_clause, read_function};
 use super::outline::Outline;
 use super::resolve::{CLOSED, Resolver};
 use super::scope::{Kind, Needs, Scope, Signature};
@@ -332,6 +332,9 @@ impl Reader<'_> {
 
     fn clause(&mut self, head: &Head, value: &Expr) -> Result<()> {
         let shape = self.scope.shape;
+        let is_action = head.table == TableName::Policy && shape.dp == Dp::Posterior;
+        let action = is_action.then(|| head_of_action(&self.scope, head)).transpose()?;
+        let (head, beliefs) = action.as_ref().map_or((head, &[][..]), |(head, beliefs)| (head, beliefs));
         let depth = if matches!(head.table, TableName::H | TableName::Policy) && !shape.dp.is_finite() {
             let (term, depth) = read_function(&self.scope, head, value)?;
             let slot = if head.table == TableName::H { &mut self.parts.h } else { &mut self.parts.policy };
@@ -345,7 +348,7 @@ impl Reader<'_> {
                 Entry::Occupied(table) => table.into_mut(),
                 Entry::Vacant(slot) => slot.insert(new_table(shape, head, value)?),
             };
-            let (clause, depth) = read_clause(&self.scope, table, head, value)?;
+            let (clause, depth) = read_clause(&self.scope, table, head, beliefs, value)?;
             table.add(clause, self.budget)?;
             depth
         };
@@ -366,6 +369,7 @@ impl Reader<'_> {
             TableName::H | TableName::Policy => {
                 constrained || !self.parts.domain.is_empty() || matches!(self.scope.shape.dp, Dp::Hidden(_))
             }
+            TableName::Action => !self.parts.domain.is_empty(),
             TableName::NextState | TableName::Transition => true,
         };
         self.parts

@@ -116,6 +116,10 @@ impl Shape {
             let pairs = self.dp_axes().size().saturating_mul(self.inputs.size());
             return check(pairs, TABLE_ENTRIES, dp_span, "this program", "state-action pairs");
         }
+        if self.dp == Dp::Posterior {
+            let pairs = self.table_axes(TableName::Action).size();
+            return check(pairs, COORDINATES, dp_span, "an action of this program", "coordinates");
+        }
         if encoder_span.is_some() && !has_rho {
             return Ok(());
         }
@@ -144,6 +148,7 @@ impl Shape {
         let pairs = || self.node_axes().then(self.state_axes());
         match self.dp {
             Dp::Belief | Dp::InputDriven => pairs(),
+            Dp::Posterior => self.state_axes(),
             Dp::Window(length) => self.state_axes().then(Axes::repeat(&self.inputs, length)),
             Dp::Feedback(delay) => pairs().then(Axes::repeat(&self.inputs, delay - 1)),
             Dp::Hidden(lag) => (0..lag)
@@ -159,7 +164,7 @@ impl Shape {
             TableName::Channel => x.then(s).then(y),
             TableName::NextState => x.then(y).then(s),
             TableName::Transition => x.then(y).then(s.clone()).then(s),
-            TableName::Allowed => s.then(x),
+            TableName::Allowed | TableName::Action => s.then(x),
             TableName::NextNode | TableName::Test => self.node_axes().then(y),
             TableName::Source => Axes::repeat(&self.inputs, self.source.map_or(0, |(order, _)| order) + 1),
             TableName::Encoder => {
@@ -184,6 +189,7 @@ impl Shape {
         match self.dp {
             Dp::Belief => &["z"],
             Dp::InputDriven => &["beta", "gamma"],
+            Dp::Posterior => &["b"],
             Dp::Window(_) | Dp::Feedback(_) | Dp::Hidden(_) => &[],
         }
     }

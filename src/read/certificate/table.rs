@@ -239,7 +239,7 @@ impl Table {
         let (outcome, conditions) = match self.name {
             TableName::Transition => ("t", self.axes.arity() - 1),
             TableName::Test => ("y", self.axes.arity() - 1),
-            TableName::Source | TableName::Encoder => ("x", self.axes.arity() - 1),
+            TableName::Source | TableName::Encoder | TableName::Action => ("x", self.axes.arity() - 1),
             _ => return self.axes.variables(),
         };
         let numbered = |name: String| if name == outcome { name + "1" } else { name };
@@ -253,8 +253,11 @@ impl Table {
     }
 
     /// A head with these arguments, which are in the order of the axes.
-    pub fn written(&self, arguments: Vec<String>) -> String {
+    pub fn written(&self, mut arguments: Vec<String>) -> String {
         let keyword = self.name.keyword();
+        if self.name == TableName::Action {
+            arguments.insert(0, "b".into());
+        }
         match arguments.split_last() {
             Some((outcome, conditions @ [_, ..])) if self.name.is_conditional() => {
                 format!("{keyword}({outcome} | {})", conditions.join(", "))

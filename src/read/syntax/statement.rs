@@ -152,9 +152,10 @@ impl Parser<'_> {
 
     fn dp(&mut self) -> Result<Dp> {
         let start = self.here();
-        Ok(match self.one_of(&["belief", "input_driven", "window", "feedback", "hidden"])? {
+        Ok(match self.one_of(&["belief", "input_driven", "posterior", "window", "feedback", "hidden"])? {
             "belief" => Dp::Belief,
             "input_driven" => Dp::InputDriven,
+            "posterior" => Dp::Posterior,
             "window" => Dp::Window(self.order()?),
             "hidden" => match self.order()? {
                 0 => Dp::Feedback(1),

@@ -213,6 +213,7 @@ impl AlphabetName {
 pub enum Dp {
     Belief,
     InputDriven,
+    Posterior,
     Window(usize),
     /// The delay is at least 1.
     Feedback(usize),
@@ -231,6 +232,7 @@ impl fmt::Display for Dp {
         match self {
             Dp::Belief => write!(out, "belief"),
             Dp::InputDriven => write!(out, "input_driven"),
+            Dp::Posterior => write!(out, "posterior"),
             Dp::Window(length) => write!(out, "window({length})"),
             Dp::Feedback(delay) => write!(out, "feedback({delay})"),
             Dp::Hidden(lag) => write!(out, "hidden({lag})"),
@@ -265,9 +267,12 @@ pub enum TableName {
     Encoder,
     H,
     Policy,
+    /// The policy of `dp posterior`: a law of the input, given the belief and the channel state.
+    Action,
 }
 
 impl TableName {
+    /// One for each keyword.
     pub const ALL: [TableName; 10] = {
         use TableName::*;
         [Channel, NextState, Transition, Allowed, NextNode, Test, Source, Encoder, H, Policy]
@@ -284,14 +289,14 @@ impl TableName {
             TableName::Source => "source",
             TableName::Encoder => "encoder",
             TableName::H => "h",
-            TableName::Policy => "policy",
+            TableName::Policy | TableName::Action => "policy",
         }
     }
 
     /// Whether its entries are written `name(outcome | conditions)`.
     pub fn is_conditional(self) -> bool {
         use TableName::*;
-        matches!(self, Channel | Transition | Allowed | Test | Source | Encoder)
+        matches!(self, Channel | Transition | Allowed | Test | Source | Encoder | Action)
     }
 }
 
@@ -306,7 +311,7 @@ pub struct Head {
     pub span: Span,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Pattern {
     /// A name here is a variable unless an alphabet declares it.
     Label(Label),

@@ -4,7 +4,7 @@
 use maud::{Markup, html};
 
 use super::scale::{CHARACTER, Scale};
-use crate::inspect::{Closeup, Curve, Slice};
+use crate::inspect::{Closeup, Curve, Profile, Slice};
 use crate::report::wording::inert;
 use crate::text::abridge;
 
@@ -126,6 +126,36 @@ pub fn slice(slice: &Slice) -> Markup {
         }
         p.legend { @for (index, action) in slice.actions.iter().enumerate() { span class={ "a" (index) } { "action " (inert(action)) } } }
     }
+}
+
+/// h, and below it the policy and its residual.
+pub fn profile(profile: &Profile) -> Markup {
+    let (x, has_policy) = (Scale { values: [0.0, 1.0], pixels: [LEFT, RIGHT] }, !profile.policy.is_empty());
+    let known = |points: &[(f64, Option<f64>)]| points.iter().filter_map(|(_, y)| *y).collect::<Vec<_>>().into_iter();
+    let upper = Panel { x, y: Scale::around(known(&profile.h), [140.0, 24.0]) };
+    let middle = Panel { x, y: Scale::around([0.0, 1.0].into_iter(), [300.0, 170.0]) };
+    let lower = Panel { x, y: Scale::around(known(&profile.residual).chain([0.0]), [410.0, 330.0]) };
+    let panels = if has_policy { vec![upper, middle, lower] } else { vec![upper] };
+    let last = panels[panels.len() - 1];
+    html! {
+        svg viewBox=(view(&panels, last.y.pixels[0] + 40.0)) role="img" aria-label="h and the policy over the belief" {
+            (upper.frame("h")) (upper.series("ink", &profile.h, false))
+            @if has_policy {
+                (middle.frame("policy"))
+                @for (index, (_, points)) in profile.policy.iter().enumerate() { (middle.series(&format!("a{index}"), points, false)) }
+                (lower.frame("residual of the policy")) (lower.series("ink", &profile.residual, false))
+            }
+            @if let Some(position) = profile.mark { @for panel in &panels { (panel.mark(position)) } }
+            (last.x_axis(&profile.axis))
+        }
+        p.legend { @for (index, (name, _)) in profile.policy.iter().enumerate() { span class={ "a" (index) } { (inert(name)) } } }
+    }
+}
+
+pub fn profile_caption(profile: &Profile) -> String {
+    let subject = if profile.policy.is_empty() { "h" } else { "h and the policy" };
+    let mark = if profile.mark.is_some() { " The dashed line is the counterexample." } else { "" };
+    format!("{subject} over the belief, from ({}) to ({}).{mark}", profile.ends[0], profile.ends[1])
 }
 
 /// Below the residuals. A finite program's states keep their places, on the axis `states`.

@@ -195,7 +195,7 @@ fn place_and_help(number: usize, report: &Report, note: &Note) -> Markup {
 
 fn pictures(number: usize, figures: &Figures, findings: &Findings) -> Markup {
     let figure = |picture: Markup, caption: &str| html! { figure { (picture) figcaption { b { "Illustration, not proof. " } (inert(caption)) } } };
-    if figures.slice.is_none() && figures.rho.is_none() && findings.graph.is_none() {
+    if figures.slice.is_none() && figures.profile.is_none() && figures.rho.is_none() && findings.graph.is_none() {
         return html! {};
     }
     html! {
@@ -203,12 +203,13 @@ fn pictures(number: usize, figures: &Figures, findings: &Findings) -> Markup {
         @if !figures.at.is_empty() { p { "Drawn at " code { (inert(&assignments(&figures.at))) } "." } }
         div.pictures {
             @if let Some(slice) = &figures.slice { (figure(chart::slice(slice), &chart::slice_caption(slice))) }
+            @if let Some(profile) = &figures.profile { (figure(chart::profile(profile), &chart::profile_caption(profile))) }
             @if let Some(drawn) = &figures.graph { @let (picture, caption) = graph::picture(number, drawn); (figure(picture, caption)) }
             @if let Some(curve) = &figures.rho {
                 (figure(chart::curve(curve), &format!("rho against {}, where the assumptions hold.", curve.parameter)))
             }
         }
-        @if let Some(graph) = findings.graph.as_ref().filter(|_| figures.graph.is_none() && findings.program.is_some() && findings.members.is_empty()) {
+        @if let Some(graph) = findings.graph.as_ref().filter(|_| figures.graph.is_none() && findings.program.as_ref().is_some_and(|it| it.dp != "posterior") && findings.members.is_empty()) {
             p { "The Q-graph, of " (count(graph.nodes, "node")) ", is not drawn: it is too large, or its test is no distribution." }
         }
     }

@@ -10,6 +10,7 @@ use crate::stop::Result;
 
 /// How many products are tried for each factor of the basis.
 const TRIALS: usize = 64;
+const MOST_TERMS: usize = 1000;
 
 /// Logarithms that are defined on the whole region: those in its facts, and those of distances from ends.
 pub fn positive_logarithms(region: &Region, case: &Case) -> Result<Vec<Atom>> {
@@ -38,6 +39,10 @@ pub struct Binomials(RefCell<HashMap<(usize, Vec<Atom>), Forms>>);
 impl Binomials {
     /// Sums of logarithms from `basis` that have the function's sign.
     pub fn of(&self, function: &Function, basis: &[Atom], case: &Case) -> Result<Forms> {
+        let is_logarithm = |atom: &Atom| atom.is_curved() && !atom.is_power();
+        if function.polynomial.atoms().any(is_logarithm) || function.polynomial.terms().len() > MOST_TERMS {
+            return Ok(Forms::new());
+        }
         let fits =
             |atom: &&Atom| atom.operands().flat_map(Polynomial::variables).all(|x| function.variables.contains(x));
         let key = (function.id, basis.iter().filter(fits).cloned().collect::<Vec<_>>());
@@ -45,6 +50,7 @@ impl Binomials {
             return Ok(known.clone());
         }
         let factors = key.1.iter().filter_map(|atom| if let Kind::Log(x) = atom.kind() { Some(x) } else { None });
+        let factors = factors.filter(|factor| factor.degree() <= function.polynomial.degree());
         let forms = Basis { atoms: &key.1, factors: factors.collect(), case }.forms(&function.polynomial)?;
         self.0.borrow_mut().insert(key, forms.clone());
         Ok(forms)
@@ -73,6 +79,7 @@ impl Basis<'_> {
             let at_zero = |x: &Polynomial| Real::from(x.clone()).with_value(variable, &zero, self.case);
             let rest = at_zero(whole)?;
             for product in self.products_in(variable, coefficients.len(), factor)? {
+                self.case.spend(product.terms().len() * rest.words() / 16)?;
                 let scale = at_zero(&product)?;
                 let other = rest.mul(&product.into()).and_then(|both| quotient(&both, &scale));
                 if let Some(other) = attempt(other)?.flatten()
@@ -96,6 +103,7 @@ impl Basis<'_> {
             let mut index = 0;
             while let Some((size, product)) = products.get(index).filter(|_| products.len() < TRIALS) {
                 if *size < count {
+                    self.case.spend(product.terms().len() * factor.words() / 16)?;
                     products.push((size + 1, product.mul(factor)?));
                 }
                 index += 1;

@@ -17,6 +17,9 @@ const FINEST: u32 = 400;
 /// After a box has become that small, or the function looks like 0, this many more are tried.
 const PATIENCE: usize = 300;
 
+/// So many cuts for each variable are more than slack needs, as a rule.
+const DEEP: usize = 16;
+
 struct Waiting {
     promise: i64,
     depth: usize,
@@ -31,6 +34,7 @@ pub struct Boxes<'a> {
     waiting: BTreeMap<usize, Waiting>,
     by_promise: BTreeSet<(i64, usize)>,
     visited: usize,
+    deepest: usize,
     /// Boxes at whose centre the function in question could not be told from 0.
     ties: usize,
     /// A box that cannot be settled, and when it was met.
@@ -41,11 +45,17 @@ impl<'a> Boxes<'a> {
     pub fn new(region: &'a Rc<Region>, case: &'a Case) -> Boxes<'a> {
         let bisection = Bisection::new(region, &linked_facts(region), case);
         let (waiting, by_promise) = (BTreeMap::from([(0, Waiting { promise: 0, depth: 0 })]), BTreeSet::from([(0, 0)]));
-        Boxes { region, case, bisection, waiting, by_promise, visited: 0, ties: 0, stuck: None }
+        Boxes { region, case, bisection, waiting, by_promise, visited: 0, deepest: 0, ties: 0, stuck: None }
     }
 
     pub fn is_stuck(&self) -> bool {
         self.stuck.is_some()
+    }
+
+    /// Whether the boxes close in on some place, as they do on a tie or a singular point.
+    pub fn are_closing_in(&self) -> bool {
+        let variables = self.bisection.conditions().first().map_or(1, |(function, _)| function.variables.len());
+        self.is_stuck() || self.deepest > DEEP * variables
     }
 
     /// A box around all that is not settled, with short ends.
@@ -88,7 +98,7 @@ impl<'a> Boxes<'a> {
                 break;
             };
             self.by_promise.remove(&(promise, number));
-            self.visited += 1;
+            (self.visited, self.deepest) = (self.visited + 1, self.deepest.max(depth));
             if let Some(point) = self.visit(number, depth)? {
                 return Ok(Some(Answer::Open(Doubt::Point(Rc::new(point)))));
             }

@@ -4,9 +4,10 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use super::binomial::{Binomials, positive_logarithms};
-use crate::kernel::signs::{Empty, Nonnegative, Premises, Region};
+use crate::kernel::signs::{Empty, Fact, Nonnegative, Premises, Region};
 use crate::kernel::{Answer, Proof};
 use crate::number::{Atom, Case, Monomial, Polynomial, Signs};
+use crate::search::numeric::double;
 use crate::stop::Result;
 
 /// Larger linear programs are not tried.
@@ -31,7 +32,32 @@ impl<'a> Combiner<'a> {
         if self.region.facts().len() < 2 {
             return Ok(Answer::Open(()));
         }
-        self.in_some_spelling(Combiner::contradict)
+        match self.thresholds()? {
+            Answer::Open(()) => self.in_some_spelling(Combiner::contradict),
+            proved => Ok(proved),
+        }
+    }
+
+    /// Where the newest fact bounds one variable by a number: against the tightest such bound from the other side.
+    /// With irrational numbers, that is far quicker than a linear program in all the facts.
+    fn thresholds(&self) -> Result<Answer<Empty>> {
+        let facts = self.region.facts();
+        let bound = |fact: &Fact| {
+            let [x] = &fact.function.variables[..] else { return None };
+            let (place, slope) = fact.function.polynomial.linear_root(x, self.case).ok()??;
+            Some((x.clone(), double(&place), fact.signs.times(slope).meets(Signs::POSITIVE)))
+        };
+        let Some((x, _, is_lower)) = facts.last().and_then(bound) else { return Ok(Answer::Open(())) };
+        let opposed = facts.iter().enumerate().filter_map(|(number, fact)| Some((number, bound(fact)?)));
+        let mut opposed: Vec<_> = opposed.filter(|(_, (y, _, other))| *y == x && *other != is_lower).collect();
+        opposed.sort_by(|a, b| if is_lower { a.1.1.total_cmp(&b.1.1) } else { b.1.1.total_cmp(&a.1.1) });
+        let Some((other, _)) = opposed.first() else { return Ok(Answer::Open(())) };
+        self.premises.contradict(
+            &[self.premises.as_written(*other)?, self.premises.as_written(facts.len() - 1)?]
+                .concat()
+                .into_iter()
+                .collect(),
+        )
     }
 
     /// Handelman's rule, to the second degree: a product of two facts is a fact.

@@ -11,11 +11,16 @@ use crate::kernel::signs::{Bounds, Doubt, Empty, Fact, Region, Sample};
 use crate::kernel::{Answer, attempt};
 use crate::number::{Case, Real, Signs, inequality};
 use crate::search::Strategy;
+use crate::search::ties::Ties;
 use crate::stop::{Result, Stop};
 use crate::text::abridge;
 
 /// Boxes that are tried before the slower rules.
 const FIRST_BOXES: usize = 48;
+const FEW_BOXES: usize = 3;
+/// And before the rules for ties, where no tie is in sight.
+const MORE_BOXES: usize = 256;
+const MOST_BOXES: usize = 2048;
 
 type Stage<'a> = &'a dyn Fn(&mut Boxes) -> Result<Settled>;
 
@@ -32,36 +37,55 @@ impl Strategy {
         if let Some(point) = guesser.on_grid(1)?.pop() {
             return Ok(found(point));
         }
-        let mut boxes = Boxes::new(region, case);
-        match self.by_stages(region, &guesser, &mut boxes, case) {
+        let (mut boxes, ties) = (Boxes::new(region, case), Ties::new(self, region, case));
+        match self.by_stages(region, &guesser, &ties, &mut boxes, case) {
             Ok(Some(answer)) => return Ok(answer),
+            // What a rule for ties asks is no question of the file's.
+            Ok(None) if self.depth.get() > 0 => return Err(Stop::unknown("a step of a proof is open")),
+            Err(stop) if self.depth.get() > 0 => return Err(stop),
             Ok(None) => {}
             Err(stop) => {
                 if matches!(stop, Stop::OutOfBudget) && case.is_out_of_time() {
-                    let open = left_open(region, &boxes.open_box(), true, &case.with_grace());
+                    let open = left_open(region, &boxes.open_box(), &ties, true, &case.with_grace());
                     self.interrupted.replace_with(|first| first.take().or(open.ok()));
                 }
                 return Err(stop);
             }
         }
-        let more_may_help = !boxes.is_stuck();
+        let more_may_help = !boxes.is_stuck() || ties.ran_out();
         self.ran_out.set(self.ran_out.get() || more_may_help);
-        Ok(Answer::Open(Doubt::Unsettled(left_open(region, &boxes.open_box(), more_may_help, case)?)))
+        Ok(Answer::Open(Doubt::Unsettled(left_open(region, &boxes.open_box(), &ties, more_may_help, case)?)))
     }
 
-    fn by_stages(&self, region: &Rc<Region>, guesser: &Guesser, boxes: &mut Boxes, case: &Case) -> Result<Settled> {
+    fn by_stages(
+        &self,
+        region: &Rc<Region>,
+        guesser: &Guesser,
+        ties: &Ties,
+        boxes: &mut Boxes,
+        case: &Case,
+    ) -> Result<Settled> {
         let empty = |rule: Result<Answer<Empty>>| Ok(attempt(rule)?.and_then(Answer::proof).map(Answer::Proved));
         let point = |point: Result<Option<Sample>>| Ok(point?.map(found));
+        let is_inside = self.depth.get() > 0;
         let combiner = || Combiner::new(region, &self.binomials, case);
-        let stages: [Stage; 9] = [
+        let stages: [Stage; 16] = [
             &|boxes| boxes.run(1),
             &|_| empty(combiner().facts()),
             &|_| point(guesser.anywhere()),
+            // Inside a rule for ties, another tie is to be expected.
+            &|boxes| boxes.run(if is_inside { FEW_BOXES } else { 0 }),
+            &|_| ties.settle_if(is_inside && ties.are_in_sight()?),
             &|boxes| boxes.by_valley(),
             &|boxes| boxes.run(FIRST_BOXES),
             &|_| empty(combiner().products()),
-            &|boxes| boxes.run(self.boxes),
-            &|_| point(guesser.near_ends()),
+            &|_| ties.settle_if(ties.are_in_sight()?),
+            &|boxes| boxes.run(if ties.are_hopeless_for_boxes() { 0 } else { MORE_BOXES.min(self.boxes) }),
+            &|boxes| ties.settle_if(boxes.are_closing_in() || is_inside),
+            &|boxes| boxes.run(if ties.are_hopeless_for_boxes() { 0 } else { MOST_BOXES.min(self.boxes) }),
+            &|_| ties.settle_if(true),
+            &|boxes| boxes.run(if ties.are_hopeless_for_boxes() { 0 } else { self.boxes }),
+            &|_| point(guesser.near_ends(u32::MAX)),
             &|_| point(on_an_edge(region, case)),
         ];
         stages.iter().find_map(|stage| stage(boxes).transpose()).transpose()
@@ -85,7 +109,7 @@ fn on_an_edge(region: &Rc<Region>, case: &Case) -> Result<Option<Sample>> {
 }
 
 /// The last fact is what the question would have to rule out.
-fn left_open(region: &Region, open: &Bounds, more_may_help: bool, case: &Case) -> Result<Stop> {
+fn left_open(region: &Region, open: &Bounds, ties: &Ties, more_may_help: bool, case: &Case) -> Result<Stop> {
     let Some((last, earlier)) = region.facts().split_last() else { return Ok(Stop::unknown("no point is found")) };
     let written = |value: &Real, signs| inequality(value, signs, case).map(|text| abridge(&text, 400));
     let obligation = written(last.twin.as_ref().unwrap_or(&last.function.real()), !last.signs)?;
@@ -100,8 +124,7 @@ fn left_open(region: &Region, open: &Bounds, more_may_help: bool, case: &Case) -
         message += &format!(", given {}", abridge(&given.join(" and "), 400));
     }
     let time = if more_may_help { "allow more time with `--timeout`; " } else { "" };
-    Ok(Stop::unknown(message).help(format!(
-        "{time}if it is a tie, give it slack; or prove it in steps, narrow the range, state it with `assume`, \
-             or check one value with `--set`"
-    )))
+    let (kind, advice) = ties.kind().wording();
+    Ok(Stop::unknown(format!("{message}; {kind}"))
+        .help(format!("{time}{advice}; or prove it in steps, state it with `assume`, or check one value with `--set`")))
 }

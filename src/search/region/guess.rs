@@ -7,6 +7,7 @@ use rug::{Integer, Rational};
 use super::sample::{Choice, choice, free, is_root, point_at};
 use crate::kernel::signs::{Function, Region, Sample, Side, Step};
 use crate::number::{Case, Extended, Signs};
+use crate::search::climb::strides;
 use crate::stop::Result;
 
 const GRID_POINTS: usize = 600;
@@ -111,7 +112,18 @@ impl<'a> Guesser<'a> {
         self.facts.iter().filter(move |(fact, signs)| !seems_to_hold(fact.at(&point), *signs))
     }
 
-    fn confirm(&self, shares: impl IntoIterator<Item = Rational>) -> Result<Option<Sample>> {
+    pub fn dimension(&self) -> usize {
+        self.free.len()
+    }
+
+    /// The point at these shares, if it seems to lie inside the region, and not on its edge.
+    pub fn inside(&self, shares: &[f64]) -> Option<Vec<f64>> {
+        let point = self.point(shares);
+        let strict = |signs: Signs| if signs == Signs::ZERO { signs } else { signs & Signs::NONZERO };
+        self.facts.iter().all(|(fact, signs)| seems_to_hold(fact.at(&point), strict(*signs))).then_some(point)
+    }
+
+    pub fn confirm(&self, shares: impl IntoIterator<Item = Rational>) -> Result<Option<Sample>> {
         let value = |((variable, side), share): ((&_, &Side), Rational)| {
             (Clone::clone(variable), share * side.width() + &side.ends[0])
         };
@@ -151,10 +163,7 @@ impl<'a> Guesser<'a> {
 
     /// Tries scattered points, and walks from the best of them.
     pub fn anywhere(&self) -> Result<Option<Sample>> {
-        // Steps by the square roots of primes spread points evenly, and need no seed.
-        let primes = std::iter::successors(Some(Integer::from(2)), |prime| Some(prime.clone().next_prime()));
-        let strides: Vec<f64> =
-            primes.map_while(|prime| prime.to_u32()).take(self.free.len()).map(|p| f64::from(p).sqrt()).collect();
+        let strides = strides(self.free.len());
         let mut starts = Vec::new();
         let count = SCATTERED_POINTS.min(64 << (2 * self.free.len().min(8))) / (1 + 20 * self.equations.len());
         for index in 1..=count.max(WALKS) {
@@ -196,9 +205,9 @@ impl<'a> Guesser<'a> {
     }
 
     /// Moves one variable to within 1e-2, 1e-4, 1e-8, ... of an end, which machine numbers cannot do.
-    pub fn near_ends(&self) -> Result<Option<Sample>> {
+    pub fn near_ends(&self, doublings: u32) -> Result<Option<Sample>> {
         let middle = choice(self.region, self.region.known_point());
-        let doublings = if self.equations.is_empty() { 11 } else { 4 };
+        let doublings = doublings.min(if self.equations.is_empty() { 11 } else { 4 });
         for gap in (1..=doublings).map(|doubling| Rational::from((1, 10)).pow(1u32 << doubling)) {
             for (variable, side) in free(self.region) {
                 for value in [&side.ends[0] + side.width() * &gap, &side.ends[1] - side.width() * &gap] {

@@ -9,7 +9,8 @@ mod sample;
 mod weights;
 
 pub(super) use binomial::Binomials;
-pub(super) use sample::likely_signs;
+pub(super) use guess::Guesser;
+pub(super) use sample::{Choice, choice, is_root, likely_signs, point_at};
 pub use sample::{Sampling, free};
 pub(super) use weights::weights;
 
@@ -17,4 +18,4 @@ use crate::kernel::Answer;
 use crate::kernel::signs::{Doubt, Empty};
 
 /// What a method gives if it settles the question: a proof, or a point.
-type Settled = Option<Answer<Empty, Doubt>>;
+pub(super) type Settled = Option<Answer<Empty, Doubt>>;

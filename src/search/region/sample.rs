@@ -10,7 +10,11 @@ use super::guess::Guesser;
 use crate::kernel::signs::{Bounds, Fact, Function, Region, Sample, Side};
 use crate::kernel::{Answer, attempt};
 use crate::number::{Atom, Case, Range, Real, Signs, bits, simplest_between};
+use crate::search::with_effort;
 use crate::stop::Result;
+
+/// For one point. A tie that no rule settles would take far more.
+const STEPS: usize = 60_000;
 
 /// Values for the variables that are neither solved nor roots.
 pub type Choice = BTreeMap<Atom, Rational>;
@@ -56,7 +60,7 @@ pub fn likely_signs(region: &Region, function: &Function, case: &Case) -> Result
 
 /// The point of the region with these values, if it is proved to be one.
 pub fn point_at(region: &Region, choice: &Choice, case: &Case) -> Result<Option<Sample>> {
-    Ok(attempt(check(region, choice, case))?.flatten())
+    Ok(with_effort(case, STEPS, |case| check(region, choice, case))?.flatten())
 }
 
 fn check(region: &Region, choice: &Choice, case: &Case) -> Result<Option<Sample>> {

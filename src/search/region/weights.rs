@@ -9,7 +9,8 @@ use crate::kernel::signs::{Row, System};
 use crate::kernel::simplex::{Cell, Constraint};
 use crate::meaning::piecewise::Linear;
 use crate::number::{Case, Real};
-use crate::stop::{Result, Stop};
+use crate::search::with_effort;
+use crate::stop::Result;
 
 const STEPS: usize = 400_000;
 
@@ -43,8 +44,8 @@ pub fn weights(System { rows, ranges }: &System, search: &dyn Search, case: &Cas
     with_strict.add(&linear)?;
     constraints.push(Constraint { linear: with_strict, minima: minima.clone(), strict: true });
     constraints.push(Constraint { linear, minima, strict: false });
-    match Cell::simplex(rows.len()).with(constraints).witness(search, &case.with_steps(STEPS)) {
-        Err(Stop::OutOfBudget) => case.tick().map(|()| None),
-        found => Ok(found?.map(|witness| witness.point.weights().to_vec())),
-    }
+    let cell = Cell::simplex(rows.len()).with(constraints);
+    Ok(with_effort(case, STEPS, |case| cell.witness(search, case))?
+        .flatten()
+        .map(|witness| witness.point.weights().to_vec()))
 }

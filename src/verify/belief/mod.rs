@@ -59,7 +59,7 @@ impl<'a> BeliefChecks<'a> {
             Fault::DomainUndefined | Fault::HUndefined | Fault::PolicyUndefined => {
                 let domain = evaluator.in_domain(z).map_err(|stop| stop.within("`domain`"));
                 let h = domain.and_then(|_| evaluator.h(z).map_err(|stop| stop.within("`h`")));
-                match h.and_then(|_| self.beliefs.policy(case, z).map_err(|stop| stop.within("`policy`"))) {
+                match h.and_then(|_| self.beliefs.check_policy(case, z)) {
                     Err(Stop::Undefined(why)) => suspect.undefined(*why, None),
                     _ => Err(unconfirmed()),
                 }

@@ -7,8 +7,8 @@ use crate::explain::region::cell_conditions;
 use crate::explain::{Piece, Quantity, ShownState};
 use crate::kernel::Answer;
 use crate::kernel::simplex::{CellPath, Narrowing, Point, in_no_cell};
-use crate::meaning::eval::{Belief, Step, any_belief, belief_at};
-use crate::meaning::piecewise::{Linear, Path, Piecewise};
+use crate::meaning::eval::{Belief, Step, any_belief, belief_at, numbers};
+use crate::meaning::piecewise::{Path, Piecewise};
 use crate::number::{Case, Real};
 use crate::search::simplex::lowest_point;
 use crate::stop::{Result, Stop};
@@ -20,31 +20,27 @@ fn number(value: &Piecewise) -> Result<Real> {
     value.as_constant().cloned().ok_or_else(unconfirmed)
 }
 
-fn coordinates(belief: &[Linear]) -> Result<Vec<Real>> {
-    belief.iter().map(|weight| weight.as_constant().cloned().ok_or_else(unconfirmed)).collect()
-}
-
 impl BeliefChecks<'_> {
     /// Every action at a fixed belief.
     pub(super) fn steps(&self, rho: &Real, case: &Case, z: &Belief) -> Result<Vec<Step>> {
         let h = |z: &Belief| number(&self.beliefs.evaluator(case).h(z)?);
         let step = |input| {
             let reward =
-                self.beliefs.program.reward(z, input, case)?.map(|reward| number(&reward.into())).transpose()?;
-            Step::new(input, rho, h(z)?, reward, h(&self.beliefs.program.next(z, input, case)?)?)
+                self.beliefs.program()?.reward(z, input, case)?.map(|reward| number(&reward.into())).transpose()?;
+            Step::new(input, rho, h(z)?, reward, h(&self.beliefs.program()?.next(z, input, case)?)?)
         };
         self.inputs().map(step).collect()
     }
 
     pub(super) fn shown_next(&self, case: &Case, z: &Belief, input: usize) -> Result<Vec<(String, ShownState)>> {
-        let next = coordinates(&self.beliefs.program.next(z, input, case)?)?;
+        let next = numbers(&self.beliefs.program()?.next(z, input, case)?)?;
         Ok(vec![("1".into(), show_belief(Context { case, ..self.context }, &next)?)])
     }
 
     /// Adds the next state of the fault's action, and the pieces of h at both states.
     pub(super) fn with_pieces(&self, mut refutation: Refutation, case: &Case, point: &[Real]) -> Result<Refutation> {
         let (z, input) = (belief_at(point), refutation.input.ok_or_else(unconfirmed)?);
-        let next = coordinates(&self.beliefs.program.next(&z, input, case)?)?;
+        let next = numbers(&self.beliefs.program()?.next(&z, input, case)?)?;
         refutation.counterexample.next = self.shown_next(case, &z, input)?;
         // A curved h has no linear piece.
         if self.is_simplex() {
