@@ -65,8 +65,8 @@ pub fn profile(evaluator: Evaluator, model: &Model, example: Option<&Counterexam
     }
     profile.policy.truncate(MOST_CURVES);
     for step in 0..=POINTS {
-        let share = Rational::from((step, POINTS));
-        let (position, belief) = (share.to_f64(), along(&share.into())?);
+        let share = Real::from(Rational::from((step, POINTS)));
+        let (position, belief) = (roughly(&share).unwrap_or_default(), along(&share)?);
         let inside = Some(&belief).filter(|belief| matches!(evaluator.in_domain(&belief_at(belief)), Ok(true)));
         let laws = inside.and_then(|belief| program.policy(evaluator, belief).ok()?);
         for ((_, points), &(state, input)) in profile.policy.iter_mut().zip(&entries) {

@@ -57,6 +57,11 @@ impl Estimate {
     }
 }
 
+#[allow(clippy::disallowed_methods, reason = "the search only proposes")]
+pub fn rounded(value: &Rational) -> f64 {
+    value.to_f64()
+}
+
 /// For a number without variables.
 pub fn double(value: &Real) -> f64 {
     Extended::real(value, 128).doubles().0

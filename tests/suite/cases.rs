@@ -83,7 +83,7 @@ fn shipped_certificates_pass() {
 
 #[test]
 fn published_results_pass_without_warnings() {
-    for text in texts("certificates/literature") {
+    for text in texts("certificates/literature").chain(texts("certificates/posterior")) {
         let run = run(text);
         assert!(run.passes().result.get("warnings").is_none(), "{}", run.story);
     }

@@ -150,7 +150,7 @@ fn a_family_passes_only_if_each_member_does() {
     }
     let nine = run(case("families/ising_nine_letters"));
     assert_eq!(nine.fails("bound", "")["counterexample"]["params"], json!({"k": "9"}));
-    let open = letters("{2, 3}", "rho = log2(k)\nparam p in (0, 1)\nclaim k == 2 or (p^3 - 1/2)^2 > 0");
+    let open = letters("{2, 3}", "rho = log2(k)\nparam p in (0, 1)\nclaim k == 2 or exp(p*exp(p) - 1) >= p*exp(p)");
     run(open).is_undecided("claim", "with k = 3");
 }
 

@@ -12,7 +12,7 @@ fn parse(xml: &str) -> roxmltree::Document<'_> {
     roxmltree::Document::parse(xml).unwrap_or_else(|error| panic!("{error}\n{xml}"))
 }
 
-const UNDECIDED: &str = "param p in (0, 1)\nclaim (p^3 - 1/2)^2 > 0";
+const UNDECIDED: &str = "param p in (0, 1)\nclaim exp(p*exp(p) - 1) >= p*exp(p)";
 
 #[test]
 fn junit_counts_nothing_but_a_pass_as_a_success() {

@@ -16,7 +16,7 @@ fn numbers_past_the_limit_are_refused() {
         "(2/3)^-999999999",
         "exp(1e9)",
         "2^(1e30*log2(3))",
-        "(1 + log2(3) + log2(5) + log2(7))^999",
+        "(1 + log2(3) + log2(5) + log2(7))^999999999",
     ] {
         assert_eq!(run(solved(&format!("claim {number} > 0"))).is_error("past the limit").0, 6);
     }

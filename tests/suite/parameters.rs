@@ -88,8 +88,8 @@ fn a_pass_says_what_it_covers() {
 
 #[test]
 fn an_open_question_comes_with_its_formula_its_region_and_advice() {
-    let open = run(trivial("param p in (0, 1)\nclaim (p^3 - 1/2)^2 > 0"));
-    for words in ["2*p^3", "neither proved nor refuted for p in [", "`--set`"] {
+    let open = run(trivial("param p in (0, 1)\nclaim exp(p*exp(p) - 1) >= p*exp(p)"));
+    for words in ["`p*exp(p) <=", "neither proved nor refuted for p in [", "a tie inside the range", "`--set`"] {
         open.is_undecided("claim", words);
     }
 }

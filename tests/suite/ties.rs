@@ -74,7 +74,7 @@ fn huge_and_tiny_powers_are_not_multiplied_out() {
 fn a_fault_at_one_irrational_point_is_shown_by_a_formula_or_between_decimals() {
     let example = |setting, text| claim(setting, text).fails("claim", "it is false")["counterexample"].clone();
     assert_eq!(example("param t in [1, 2]", "t^3 != 2")["params"]["t"], "2^(1/3)");
-    assert_eq!(example("param x in (0, 10]", "ln(x)/x < exp(-1)")["params"]["x"], "exp(1)");
+    assert_eq!(example("param x in (0, 10]", "ln(x)/x < 1/exp(1)")["params"]["x"], "exp(1)");
     assert_eq!(
         example("root r in (0, 1): 1 - r = exp(-2*r);param t in (0, r]", "1 - t > exp(-2*t)")["params"]["t"],
         "r"

@@ -103,8 +103,8 @@ fn a_slide_carries_only_what_stays_true() {
         let slide = Slide { carried: vec![0], ..scene.up_to(1.into(), 1) };
         is_proved(scene.problem(Signs::POSITIVE, 1).by_slide(&slide, &scene.case))
     };
-    assert!(carrying("x^3*(y - 1/2)", "x^2/2 - y"));
-    assert!(!carrying("x^3*(y - 1/2)", "y - x^2"));
+    assert!(carrying("x^3*y - 1/2", "x^2/2 - y"));
+    assert!(!carrying("x^3*y - 1/2", "y - x^2"));
 }
 
 #[test]

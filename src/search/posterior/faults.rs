@@ -24,9 +24,11 @@ const RADII: [f64; 9] = [0.2, 0.08, 0.03, 0.01, 1e-3, 1e-4, 1e-6, 1e-9, 1e-12];
 /// The joint laws that are searched.
 struct Aim<'a> {
     rough: &'a Rough,
-    /// What is held fixed: the belief after this output, or with `None` the belief itself. With its coordinates, and h.
-    fixed: Option<(Option<usize>, &'a [Real], Vec<f64>, f64)>,
+    fixed: Option<Fixed<'a>>,
 }
+
+/// What is held fixed: the belief after this output, or with `None` the belief itself. With its coordinates, and h.
+type Fixed<'a> = (Option<usize>, &'a [Real], Vec<f64>, f64);
 
 impl Aim<'_> {
     /// The coordinate of the fixed belief that a use adds to, with the number of the emission if it is a next one.

@@ -36,8 +36,11 @@ const NOISE: f64 = 1e-11;
 #[derive(Clone)]
 struct Draft {
     test: Vec<Real>,
-    lines: Vec<Vec<(Real, Lines, Vec<Real>)>>,
+    lines: Vec<Mixture>,
 }
+
+/// For each line, its weight, its family, and the belief at which it touches.
+type Mixture = Vec<(Real, Lines, Vec<Real>)>;
 
 type Proved = Option<Rc<Proof<Above>>>;
 

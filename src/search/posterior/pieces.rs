@@ -124,7 +124,7 @@ impl Adviser<'_> {
         let is_solved = |value: &Real| {
             (0..face.len()).any(|it| !piece.free.contains(&it) && value.depends_on(&self.coordinates[it]))
         };
-        let is_needed = |(value, _): &&(Real, Signs)| !is_solved(value) && !(is_linear && moves(value));
+        let is_needed = |(value, _): &&(Real, Signs)| !(is_solved(value) || is_linear && moves(value));
         Ok(Lines { conditions: piece.conditions.iter().filter(is_needed).cloned().collect(), heights })
     }
 }

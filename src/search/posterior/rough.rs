@@ -2,7 +2,7 @@
 #![allow(clippy::float_arithmetic)]
 
 use super::pieces::Piece;
-use super::{Adviser, Draft};
+use super::{Adviser, Draft, Mixture};
 use crate::kernel::signs::Sample;
 use crate::kernel::theorems::Lines;
 use crate::number::{Atom, Real, Signs};
@@ -152,7 +152,7 @@ impl Rough {
 
     /// By output and next state: the line's height less the logarithm of the test.
     pub(super) fn prices(&self, draft: &Draft) -> Vec<Vec<f64>> {
-        let of = |(test, mixture): (&Real, &Vec<(Real, Lines, Vec<Real>)>)| {
+        let of = |(test, mixture): (&Real, &Mixture)| {
             let mut prices =
                 vec![if mixture.is_empty() { f64::INFINITY } else { -self.value(test).log2() }; self.belief.len()];
             for (weight, lines, point) in mixture {

@@ -17,7 +17,7 @@ use std::rc::Rc;
 
 use super::region::Settled;
 use super::{Strategy, with_effort};
-use crate::kernel::signs::{Doubt, Empty, Problem, Region, Sample};
+use crate::kernel::signs::{Doubt, Empty, Fact, Problem, Region, Sample};
 use crate::kernel::{Answer, Proof, attempt};
 use crate::number::{Case, Signs};
 use crate::stop::Result;
@@ -39,10 +39,12 @@ const OVERHEAD: usize = 1000;
 const MOST_WORDS: usize = 5000;
 const MOST_VARIABLES: usize = 12;
 
+type Attempt<'a> = dyn Fn(&Case) -> Result<Answer<Empty>> + 'a;
+
 /// One way to try. A lower cost comes first.
 struct Plan<'a> {
     cost: usize,
-    run: Box<dyn Fn(&Case) -> Result<Answer<Empty>> + 'a>,
+    run: Box<Attempt<'a>>,
 }
 
 impl<'a> Plan<'a> {
@@ -84,15 +86,35 @@ impl<'a> Ties<'a> {
     }
 
     fn survey(&self) -> Result<Vec<Survey>> {
-        let (facts, case, mut surveys) = (self.region.facts(), self.case, Vec::new());
-        let Some(fact) = facts.last().filter(|fact| !fact.defines_root) else { return Ok(surveys) };
+        let facts = self.region.facts();
+        let Some((last, earlier)) = facts.split_last().filter(|(last, _)| !last.defines_root) else {
+            return Ok(Vec::new());
+        };
+        let mut surveys = self.survey_of(earlier.len())?;
+        // In "equality only if p = q", the tie is in an earlier fact, and the last one keeps the region off it.
+        let may_be_tight = |fact: &Fact| {
+            let is_longer = fact.function.polynomial.words() > last.function.polynomial.words();
+            is_longer && !fact.defines_root && fact.signs.meets(Signs::ZERO)
+        };
+        if self.strategy.depth.get() == 0
+            && surveys.iter().all(|survey| survey.spots.is_empty())
+            && let Some(number) = earlier.iter().rposition(may_be_tight)
+        {
+            let others = self.survey_of(number)?;
+            surveys.extend(others.into_iter().filter(|survey| !survey.spots.is_empty() && survey.seems_to_hold()));
+        }
+        Ok(surveys)
+    }
+
+    fn survey_of(&self, number: usize) -> Result<Vec<Survey>> {
+        let (fact, case, mut surveys) = (&self.region.facts()[number], self.case, Vec::new());
         if fact.function.polynomial.words() > MOST_WORDS || self.region.bounds().len() > MOST_VARIABLES {
             return Ok(surveys);
         }
         for is_twin in [false, true].into_iter().take(1 + usize::from(fact.twin.is_some())) {
             // An equation is ruled out by way of the sign that its function seems to have.
             for negate in [false, true] {
-                let Some(problem) = Problem::new(self.region, facts.len() - 1, is_twin, negate, case)? else {
+                let Some(problem) = Problem::new(self.region, number, is_twin, negate, case)? else {
                     continue;
                 };
                 case.spend(OVERHEAD + problem.value().words().pow(2) / 100)?;

@@ -11,7 +11,7 @@ use crate::kernel::attempt;
 use crate::kernel::signs::{Bounds, Region, Sample, Side};
 use crate::number::{Atom, Case, Real, Signs, simplest_between};
 use crate::search::climb::{climb, position, share};
-use crate::search::numeric::{Numeric, simple_near};
+use crate::search::numeric::{Numeric, rounded, simple_near};
 use crate::search::region::{Choice, Guesser, Sampling, choice, free, is_root, point_at};
 use crate::stop::Result;
 
@@ -94,7 +94,7 @@ fn at_a_zero(region: &Rc<Region>, survey: &Survey, axis: usize, case: &Case) -> 
         let inner = (1..PARTS).map(|part| step.clone() * part + &side.ends[0]);
         let near = |end: usize, inward: i32| step.clone() * inward / 1_000_000 + &side.ends[end];
         let stops: Vec<Rational> = [near(0, 1)].into_iter().chain(inner).chain([near(1, -1)]).collect();
-        let at = |stop: &Rational| numeric.at(&[stop.to_f64()]);
+        let at = |stop: &Rational| numeric.at(&[rounded(stop)]);
         let changes = |pair: &&[Rational]| {
             let (first, second) = (at(&pair[0]), at(&pair[1]));
             (first.is_positive() && second.is_negative()) || (first.is_negative() && second.is_positive())
@@ -152,8 +152,7 @@ impl Beside<'_> {
                 simplest_between(&(share.clone() - &room), &(share + room)) * side.width() + &side.ends[0],
             );
         }
-        let point: Vec<f64> =
-            self.survey.variables.iter().map(|it| choice.get(it).map_or(0.0, Rational::to_f64)).collect();
+        let point: Vec<f64> = self.survey.variables.iter().map(|it| choice.get(it).map_or(0.0, rounded)).collect();
         let place = match self.place.parts().as_polynomial().is_some_and(|it| it.atoms().all(Atom::is_variable)) {
             true => {
                 let values = choice.iter().map(|(other, value)| (other.clone(), value.clone().into())).collect();

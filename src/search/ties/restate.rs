@@ -9,6 +9,7 @@ use super::survey::Survey;
 use super::{Plan, as_it_stands};
 use crate::kernel::signs::{Problem, Side};
 use crate::number::{Atom, Case, Kind, Polynomial, Range, Real, simplest_between};
+use crate::search::numeric::rounded;
 use crate::stop::Result;
 
 const HIGHEST_DEGREE: u32 = 12;
@@ -92,7 +93,7 @@ fn root(value: &Rational, degree: u32, is_above: bool) -> Rational {
     if top_rest == 0 && bottom_rest == 0 {
         return (top, bottom).into();
     }
-    let near = Rational::from_f64(value.to_f64().powf(1.0 / f64::from(degree))).unwrap_or_default();
+    let near = Rational::from_f64(rounded(&value).powf(1.0 / f64::from(degree))).unwrap_or_default();
     let shares = if is_above { [1001, 1020] } else { [980, 999] }.map(|share| near.clone() * share / 1000);
     simplest_between(&shares[0], &shares[1])
 }

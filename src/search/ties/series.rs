@@ -11,6 +11,7 @@ use super::{Plan, as_it_stands};
 use crate::kernel::signs::{Empty, Problem};
 use crate::kernel::{Answer, attempt};
 use crate::number::{Approach, Atom, Case, Extended, Kind, Limit, Real, Signs};
+use crate::search::numeric::rounded;
 use crate::stop::Result;
 
 const HIGHEST_ORDER: u32 = 9;
@@ -30,14 +31,14 @@ struct Series<'a> {
 /// No other rule serves there.
 pub(super) fn at_singular_ends<'a>(survey: &'a Survey, case: &Case) -> Result<Vec<Plan<'a>>> {
     let ends = |(axis, x): (usize, &Atom)| survey.problem.region().bounds()[x].ends.clone().map(|end| (axis, end));
-    let singular = survey.movable().flat_map(ends).filter(|(axis, end)| is_singular(survey, *axis, end.to_f64()));
+    let singular = survey.movable().flat_map(ends).filter(|(axis, end)| is_singular(survey, *axis, rounded(end)));
     plans(survey, singular.collect(), case)
 }
 
 pub(super) fn at_ties<'a>(survey: &'a Survey, case: &Case) -> Result<Vec<Plan<'a>>> {
     let ties = survey.routes(case)?.iter().filter(|route| route.meets_a_tie);
     let centres = ties.filter_map(|route| Some((route.axis, route.to.as_rational()?.clone())));
-    plans(survey, centres.filter(|(axis, centre)| !is_singular(survey, *axis, centre.to_f64())).collect(), case)
+    plans(survey, centres.filter(|(axis, centre)| !is_singular(survey, *axis, rounded(centre))).collect(), case)
 }
 
 fn plans<'a>(survey: &'a Survey, centres: BTreeSet<(usize, Rational)>, case: &Case) -> Result<Vec<Plan<'a>>> {
