@@ -16,8 +16,14 @@
 //! ```
 #![warn(missing_docs)]
 
+// The wheel's `bellcert` command is the binary's own code, which knows the library by this name.
+#[cfg(feature = "python")]
+extern crate self as bellcert;
+
 mod api;
 mod budget;
+#[cfg(feature = "python")]
+mod cli;
 mod explain;
 mod inspect;
 mod kernel;
@@ -25,11 +31,14 @@ mod limits;
 mod meaning;
 mod number;
 mod paper;
+#[cfg(feature = "python")]
+mod python;
 mod read;
 mod report;
 mod search;
 mod solve;
 mod stop;
+mod tables;
 #[cfg(test)]
 mod testing;
 mod text;

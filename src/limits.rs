@@ -18,6 +18,9 @@ pub const FORM_WORDS: usize = 1 << 22;
 pub const FORM_NESTING: usize = 32;
 /// Entries of one table, and state-action pairs of a finite program.
 pub const TABLE_ENTRIES: usize = 1 << 24;
+/// Cells of a text file that holds a table, and variables of a `.mat` file.
+pub const SHEET_CELLS: usize = 1 << 25;
+pub const MAT_VARIABLES: usize = 10_000;
 /// Machine words in the values of one table, or of all `let` constants.
 pub const TABLE_WORDS: usize = 1 << 27;
 /// The order of a Markov graph or source, the length of a window, and a feedback delay.

@@ -1,21 +1,32 @@
 //! What a caller may ask for.
 
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
+use crate::budget::Clock;
 use crate::read::certificate::{AddedClaim, Additions};
 
 /// What to add to a certificate, and how long to try.
 #[derive(Clone, Debug)]
 pub struct Options {
-    pub(super) additions: Additions,
+    pub(crate) additions: Additions,
     pub(super) timeout: Duration,
     pub(super) illustrated: bool,
     pub(super) strict: bool,
+    /// Set once nobody waits for the result.
+    pub(crate) abandoned: Option<Arc<AtomicBool>>,
 }
 
 impl Default for Options {
     fn default() -> Options {
-        Options { additions: Default::default(), timeout: crate::limits::SECONDS, illustrated: false, strict: false }
+        Options {
+            additions: Default::default(),
+            timeout: crate::limits::SECONDS,
+            illustrated: false,
+            strict: false,
+            abandoned: None,
+        }
     }
 }
 
@@ -23,6 +34,13 @@ impl Options {
     /// No additions, and 60 seconds.
     pub fn new() -> Options {
         Options::default()
+    }
+
+    /// The time for a certificate that is begun now.
+    pub(crate) fn clock(&self) -> Clock {
+        let mut clock = Clock::new(self.timeout);
+        clock.stop = self.abandoned.clone();
+        clock
     }
 
     /// Fixes a parameter, as `--set` does: `"eps=1/2"`.

@@ -5,7 +5,7 @@ use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use super::{Options, Report, on_deep_stack, read_all, verify};
+use super::{Options, Report, Table, on_deep_stack, read_all, verify};
 use crate::budget::Clock;
 use crate::explain::{Outcome, Verdict};
 use crate::read::certificate::Side;
@@ -43,6 +43,13 @@ impl Search {
     #[must_use]
     pub fn seed(mut self, seed: u64) -> Search {
         self.goal.seed = seed;
+        self
+    }
+
+    /// Takes a table as it is given, and finds the rest around it.
+    #[must_use]
+    pub fn table(mut self, table: Table) -> Search {
+        self.goal.tables.push(table.0);
         self
     }
 
@@ -97,6 +104,7 @@ impl Candidate {
     /// The report on the text, under the options of the search.
     pub fn verify(&self) -> Report {
         let mut report = verify(&self.name, self.text().as_bytes(), &self.options);
+        report.tables.clone_from(&self.completed.tables);
         let own = std::mem::take(&mut report.warnings);
         report = report.warned(&self.completed.set_aside);
         report.warnings.extend(own);
@@ -120,8 +128,10 @@ pub fn propose(
     let settings = std::mem::take(&mut options.additions.settings);
     clock.stop = search.stop.clone();
     let check = |text: &str| {
-        verify(name, text.as_bytes(), &Options::new().timeout(search.time.max(Duration::from_secs(2)))).outcome
+        let plain = Options { abandoned: options.abandoned.clone(), ..Options::new() };
+        verify(name, text.as_bytes(), &plain.timeout(search.time.max(Duration::from_secs(2)))).outcome
     };
+    let reading = || options.clone().timeout(options.timeout.saturating_add(Duration::from_secs(1))).clock();
     // The two bounds are sought at once, and each keeps its half of the news.
     let halves = Mutex::new([None, None]);
     let progress = |side: Side, news: String| {
@@ -133,7 +143,7 @@ pub fn propose(
         name,
         goal: &search.goal,
         strict: options.strict,
-        timeout: options.timeout.saturating_add(Duration::from_secs(1)),
+        reading: &reading,
         clock,
         progress: &progress,
         check: &check,

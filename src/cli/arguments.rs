@@ -51,6 +51,7 @@ Given only a channel, it finds an upper and a lower bound. Ctrl-C, SIGTERM and S
 Examples:
   echo 'use trapdoor' | bellcert solve - -o trapdoor.bell
   bellcert solve model.bell -o out.bell --nodes 4 --lower --seconds 60
+  bellcert solve model.bell -o out.bell --table test=test.npy --table h=results.mat:V
   bellcert solve dicode.bell -o curve --sweep eps=0.05:0.95:19")]
     Solve(Solve),
     /// Print an expression, a channel's tables, or the reward and the next state, exactly
@@ -127,6 +128,12 @@ pub struct Solve {
     /// Fix a parameter; may be repeated
     #[arg(long, value_name = "NAME=VALUE")]
     pub set: Vec<String>,
+    /// Take a table from a .csv, .txt or .npy file, or from FILE.mat:VARIABLE; may be repeated
+    ///
+    /// NAME is test, h, source, encoder, channel, transition, next_state or next_node. Axes are in the order of the
+    /// table's arguments, with the outcome last.
+    #[arg(long, value_name = "NAME=FILE", value_parser = table)]
+    pub table: Vec<(String, PathBuf)>,
     /// Seed for the search among graphs
     #[arg(long, value_name = "N", default_value = "0")]
     pub seed: u64,
@@ -199,6 +206,14 @@ pub struct Eval {
     /// Time after which it gives up [default: 60]
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     pub timeout: Option<Duration>,
+}
+
+fn table(text: &str) -> Result<(String, PathBuf), &'static str> {
+    let parts = text.split_once('=').filter(|(name, file)| !name.is_empty() && !file.is_empty());
+    let (name, file) = parts.ok_or("expected NAME=FILE, such as test=test.npy")?;
+    // After `=`, some shells leave a tilde as it is.
+    let at_home = file.strip_prefix("~/").and_then(|rest| Some(std::env::home_dir()?.join(rest)));
+    Ok((name.trim().into(), at_home.unwrap_or(file.into())))
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {

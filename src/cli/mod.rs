@@ -13,7 +13,7 @@ mod starters;
 mod sweep;
 mod target;
 
-use std::process::ExitCode;
+use std::ffi::OsString;
 
 use bellcert::{Options, Verdict};
 use clap::Parser;
@@ -25,9 +25,10 @@ use output::Output;
 use printer::Printer;
 use progress::Progress;
 
-pub fn main() -> ExitCode {
+/// Gives the exit code. The first word is the name of the program.
+pub fn run(words: impl IntoIterator<Item = OsString>) -> u8 {
     let mut output = Output::new();
-    let verdict = match Arguments::parse().command {
+    let verdict = match Arguments::parse_from(words).command {
         Command::Verify(arguments) => verify(&arguments, &mut output),
         Command::Paper(paper) => {
             threads(paper.checking.jobs);
@@ -45,7 +46,7 @@ pub fn main() -> ExitCode {
         Command::Completions { shell } => output.answer(Ok(manual::completions(shell))),
         Command::Man => output.answer(manual::page().map_err(|error| error.to_string())),
     };
-    if output.failed { Verdict::Error } else { verdict }.exit_code().into()
+    if output.failed { Verdict::Error } else { verdict }.exit_code()
 }
 
 fn verify(arguments: &Verify, output: &mut Output) -> Verdict {

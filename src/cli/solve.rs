@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use bellcert::{Options, Report, Search, Verdict};
+use bellcert::{Options, Report, Search, Table, Verdict};
 
 use super::arguments::Solve;
 use super::files::File;
@@ -23,6 +23,7 @@ pub struct Solver<'a> {
     pub arguments: &'a Solve,
     name: String,
     draft: Vec<u8>,
+    tables: Vec<Table>,
     stop: Arc<AtomicBool>,
 }
 
@@ -65,12 +66,13 @@ fn once(arguments: &Solve, printer: &mut Printer) -> Result<Verdict, String> {
 }
 
 impl Solver<'_> {
-    /// Reads the draft. From then on a signal ends the search, and not the process.
+    /// Reads the draft and the tables. From then on a signal ends the search, and not the process.
     pub fn new(arguments: &Solve) -> Result<Solver<'_>, String> {
         let (file, mut draft) = (File::named(&arguments.model), Vec::new());
         let read = file.open().take(1 << 28).read_to_end(&mut draft);
         read.map_err(|error| format!("cannot read {:?}: {error}", file.name()))?;
-        Ok(Solver { arguments, name: file.name().into(), draft, stop: signals::stop_flag() })
+        let tables = arguments.table.iter().map(|(name, path)| Table::open(name, path)).collect();
+        Ok(Solver { arguments, name: file.name().into(), draft, tables, stop: signals::stop_flag() })
     }
 
     pub fn is_stopped(&self) -> bool {
@@ -88,6 +90,7 @@ impl Solver<'_> {
         let Solve { nodes, lower, seed, set, checking, .. } = self.arguments;
         let search = Search::new(time).seed(*seed).until(Arc::clone(&self.stop));
         let search = nodes.map(usize::from).into_iter().fold(search, Search::nodes);
+        let search = self.tables.iter().cloned().fold(search, Search::table);
         let search = if *lower { search.lower() } else { search };
         let options = set.iter().chain(setting).fold(checking.options(), Options::set);
         let show = |news: &str| progress.show(&setting.map_or(news.into(), |setting| format!("{setting}; {news}")));

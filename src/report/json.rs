@@ -9,6 +9,7 @@ use crate::inspect::{Answer, Evaluated};
 use crate::read::syntax::Place;
 use crate::report::Report;
 use crate::report::result::notes;
+use crate::tables::Intake;
 
 /// The document for a run over these files.
 pub fn document(reports: &[Report]) -> String {
@@ -47,6 +48,7 @@ fn result(report: &Report) -> Value {
         ("verdict", Some(report.verdict().to_string().into())),
         ("cited", (!report.cited.is_empty()).then(|| report.cited.iter().map(|it| place(&it.place)).collect())),
         ("warnings", warnings(&report.warnings)),
+        ("tables", (!report.tables.is_empty()).then(|| report.tables.iter().map(table).collect())),
     ]);
     match &report.outcome {
         Outcome::Error(error) => {
@@ -60,6 +62,20 @@ fn result(report: &Report) -> Value {
         Outcome::Checked(checked) => fields.extend(findings(checked)),
     }
     fields.into()
+}
+
+fn table(table: &Intake) -> Value {
+    let (rows, most) = table.moved.clone().unwrap_or((0, "0".into()));
+    let fields = [
+        ("name", Some(table.name.into())),
+        ("file", (!table.origin.is_empty()).then(|| table.origin.as_str().into())),
+        ("part", table.part.as_deref().map(Value::from)),
+        ("shape", Some(table.shape.clone().into())),
+        ("rows_moved", Some(rows.into())),
+        ("moved_by", Some(most.into())),
+        ("remarks", (!table.remarks.is_empty()).then(|| table.remarks.clone().into())),
+    ];
+    object(fields).into()
 }
 
 fn warnings(warnings: &[Note]) -> Option<Value> {

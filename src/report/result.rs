@@ -5,6 +5,7 @@ use crate::read::warnings::Warning;
 use crate::report;
 use crate::report::Citation;
 use crate::report::html::Exhibit;
+use crate::tables::Intake;
 use crate::text::count;
 
 /// What was found for one certificate.
@@ -16,12 +17,15 @@ pub struct Report {
     pub(crate) cited: Vec<Citation>,
     /// Slips in the text, in its order. They change no verdict.
     pub(crate) warnings: Vec<Note>,
+    /// What `solve` made of the tables that it was given.
+    pub(crate) tables: Vec<Intake>,
     pub(crate) exhibit: Option<Exhibit>,
 }
 
 impl Report {
     pub(crate) fn new(name: &str, outcome: Outcome) -> Report {
-        Report { name: name.to_owned(), outcome, cited: Vec::new(), warnings: Vec::new(), exhibit: None }
+        let (cited, warnings, tables) = Default::default();
+        Report { name: name.to_owned(), outcome, cited, warnings, tables, exhibit: None }
     }
 
     /// The same report with the warnings of its file.

@@ -14,6 +14,7 @@ pub fn render(report: &Report, colour: bool) -> String {
     let mut page = Page { text: String::new(), colour };
     page.heading(&report.name, report.verdict());
     page.warnings(&report.warnings);
+    page.rows(2, 9, wording::tables(&report.tables));
     match &report.outcome {
         Outcome::Error(error) => {
             page.error(error);

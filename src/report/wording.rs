@@ -5,6 +5,7 @@ use crate::explain::{
     Verdict,
 };
 use crate::inspect::Grid;
+use crate::tables::Intake;
 use crate::text::{abridge, count};
 
 /// A row without a name goes on from the one before.
@@ -16,6 +17,12 @@ pub fn facts(findings: &Findings) -> Rows {
     let mut rows = Rows::default();
     rows.findings(findings);
     rows
+}
+
+/// Where the tables that `solve` was given are from, and how far they moved.
+pub fn tables(tables: &[Intake]) -> Rows {
+    let named = |(index, line)| (if index == 0 { "table" } else { "" }, line);
+    Rows(tables.iter().flat_map(|table| table.lines().into_iter().enumerate().map(named)).collect())
 }
 
 /// The values of the parameters that the checks cover.

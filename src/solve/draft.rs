@@ -49,6 +49,8 @@ pub struct Draft {
     /// From a source.
     pub wants_lower: bool,
     pub wants_encoder: bool,
+    /// For an encoder from a file.
+    pub wants_encoder_claim: bool,
     pub encoder_memory: Option<usize>,
     pub given: Given,
 }
@@ -68,6 +70,7 @@ pub struct Given {
     pub states: Vec<String>,
     pub test: Option<Vec<f64>>,
     pub source: Option<Vec<f64>>,
+    pub encoder: Option<Vec<f64>>,
     /// Of a finite program.
     pub h: Option<Vec<f64>>,
     /// For each pair of node and channel state, whether `domain` keeps it.
@@ -100,14 +103,23 @@ pub struct NoValue(Span);
 pub fn at_point<T>(
     source: &mut Source,
     file: Span,
+    work: impl FnMut(Evaluator) -> Result<T>,
+) -> Result<std::result::Result<T, NoValue>> {
+    at_point_lacking(source, file, &MAY_LACK, work)
+}
+
+/// The same, for a text that may lack these statements.
+pub fn at_point_lacking<T>(
+    source: &mut Source,
+    file: Span,
+    may_lack: &'static [&'static str],
     mut work: impl FnMut(Evaluator) -> Result<T>,
 ) -> Result<std::result::Result<T, NoValue>> {
     let case = Case::new(source.clock().into());
-    let certificate: &Certificate =
-        &match read(source, file, &Additions { may_lack: &MAY_LACK, ..Additions::default() }, &case) {
-            Err(Stop::Refuted(why)) => return Ok(Err(NoValue(why.span.unwrap_or(file)))),
-            other => other?,
-        };
+    let certificate: &Certificate = &match read(source, file, &Additions { may_lack, ..Additions::default() }, &case) {
+        Err(Stop::Refuted(why)) => return Ok(Err(NoValue(why.span.unwrap_or(file)))),
+        other => other?,
+    };
     let (mut parts, mut found) = (Cases::new(Region::new(&search::prover(1 << 11))), None);
     while let Some(branch) = parts.next_branch()? {
         let is_second = found.is_some();
@@ -177,7 +189,7 @@ impl Draft {
             }
         }
         if let (Some(Dp::Hidden(_)), Some(span)) = (dp, outline.first("dp"))
-            && (outline.has("h") || asks_for_equation(&outline))
+            && ((outline.has("h") && !goal.supplies("h")) || asks_for_equation(&outline))
             && !(outline.has("test") && outline.has("h") && outline.has("rho"))
         {
             return Err(Stop::invalid(span, "for `dp hidden`, `solve` finds h and rho together, for the inequality")
@@ -236,14 +248,17 @@ impl Draft {
         // An encoder answers for what it can, unless the author has begun a source.
         let window = if let Some(Dp::Window(length)) = dp { Some(Graph::Markov(length)) } else { None };
         let nodes = graph.as_ref().or(window.as_ref()).map_or(1, |graph| graph.nodes(given.kernel.outputs));
-        let can_encode = nodes <= ENCODER_NODES
-            && !outline.has("source markov")
-            && (!given.kernel.is_unifilar || given.channel.is_connected());
+        let has_rate = nodes <= ENCODER_NODES && (!given.kernel.is_unifilar || given.channel.is_connected());
+        let can_encode = has_rate && !outline.has("source markov");
         let is_encoders = |bound: &_| *bound == (Side::Lower, Some(1)) && (can_encode || outline.has("encoder"));
         let (encoded, sought): (Vec<_>, Vec<_>) = sought.partition(is_encoders);
         let wants_encoder = !outline.has("encoder") && (!encoded.is_empty() || outline.has("encoder memory"));
         let claims = |side| sought.iter().any(|bound| bound.0 == side);
         let delay = sought.iter().filter(|(side, _)| *side == Side::Upper).filter_map(|(_, delay)| *delay).min();
+        // Beside a table from a file, an encoder gets an upper bound on the same capacity.
+        let has_encoder = goal.supplies("encoder") || (goal.supplies("test") && wants_encoder);
+        let is_about_feedback = has_encoder && !claims(Side::Upper) && !has(&["h", "policy", "domain"]);
+        let delay = delay.or(is_about_feedback.then_some(1));
         let has_upper = has(&UPPER_PARTS) || goal.nodes.is_some();
         let has_lower =
             outline.has("source markov") || (outline.has("depth") && !outline.has("encoder") && !wants_encoder);
@@ -265,6 +280,7 @@ impl Draft {
             wants_upper,
             wants_lower,
             wants_encoder,
+            wants_encoder_claim: goal.supplies("encoder") && encoded.is_empty() && has_rate,
             encoder_memory,
             given,
         })
@@ -313,6 +329,7 @@ impl Given {
             states,
             test: certificate.tables.contains_key(&TableName::Test).then(|| numbers(&model.graph.test)),
             source: model.source.as_ref().map(numbers),
+            encoder: model.encoder.as_ref().map(numbers),
             h: h.transpose()?,
             domain,
             warnings: certificate.warnings.clone(),

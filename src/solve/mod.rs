@@ -13,16 +13,21 @@ mod lower;
 mod program;
 mod settings;
 mod source;
+mod supplied;
 mod test;
 mod tree;
 mod upper;
 mod write;
+
+use std::borrow::Cow;
+use std::sync::Arc;
 
 use crate::budget::Clock;
 use crate::explain::{Note, Outcome, reason};
 use crate::read::certificate::Side;
 use crate::read::warnings::Warning;
 use crate::stop::Stop;
+use crate::tables::{Intake, Supplied};
 use draft::Draft;
 
 /// What is asked for, beyond what the draft says.
@@ -32,6 +37,13 @@ pub struct Goal {
     pub nodes: Option<usize>,
     pub lower: bool,
     pub seed: u64,
+    pub tables: Vec<Arc<Supplied>>,
+}
+
+impl Goal {
+    fn supplies(&self, name: &str) -> bool {
+        self.tables.iter().any(|table| table.name == name)
+    }
 }
 
 pub struct Session<'a> {
@@ -39,8 +51,8 @@ pub struct Session<'a> {
     pub goal: &'a Goal,
     /// Whether a draft with a warning is refused.
     pub strict: bool,
-    /// For reading the draft.
-    pub timeout: std::time::Duration,
+    /// Starts the time for reading a draft.
+    pub reading: &'a (dyn Fn() -> Clock + Sync),
     /// When the search should end.
     pub clock: Clock,
     /// Is told the best so far.
@@ -79,13 +91,19 @@ type Found<T> = Result<T, Failure>;
 pub struct Completed {
     /// The draft's, with what it lacks added below.
     pub text: String,
-    /// One for each claim that the text has as a comment.
+    /// One for each claim that the text has as a comment, and for each doubt about a table.
     pub set_aside: Vec<Warning>,
+    pub tables: Vec<Intake>,
 }
 
 /// `settings` are those of `--set`.
 pub fn complete(bytes: &[u8], settings: &[String], session: &Session) -> Found<Completed> {
-    let draft = Draft::read(session.name, bytes, settings, session.goal, Clock::new(session.timeout))?;
+    let (bytes, tables) = match session.goal.tables[..] {
+        [] => (Cow::from(bytes), Vec::new()),
+        _ => supplied::insert(bytes, settings, session).map(|(text, tables)| (text.into_bytes().into(), tables))?,
+    };
+    let mut draft = Draft::read(session.name, &bytes, settings, session.goal, (session.reading)())?;
+    draft.set_aside.extend(tables.iter().filter_map(Intake::warning));
     if session.strict && !(draft.given.warnings.is_empty() && draft.set_aside.is_empty()) {
         return Err(Failure::Warned([draft.given.warnings, draft.set_aside].concat()));
     }
@@ -93,16 +111,20 @@ pub fn complete(bytes: &[u8], settings: &[String], session: &Session) -> Found<C
         let why = "no lower bound follows: the channel is not indecomposable, or `allowed` traps its state";
         return Err(Failure::because(why, "ask for an upper bound alone"));
     }
-    let (upper, lower) = std::thread::scope(|scope| {
-        let lower = std::thread::Builder::new().spawn_scoped(scope, || lower::complete(&draft, session));
-        let upper = feedback::with_upper(&draft, session);
-        (
-            upper,
-            lower.map_or_else(
-                |_| lower::complete(&draft, session),
-                |thread| thread.join().unwrap_or_else(|bug| std::panic::resume_unwind(bug)),
-            ),
-        )
-    });
-    Ok(Completed { text: [draft.text, upper?, lower?].concat(), set_aside: draft.set_aside })
+    let claim = feedback::claim_of_encoder(&draft, session);
+    let (upper, lower) = at_once(|| feedback::with_upper(&draft, session), || lower::complete(&draft, session));
+    Ok(Completed { text: [draft.text, upper?, claim, lower?].concat(), set_aside: draft.set_aside, tables })
+}
+
+fn at_once<T: Send>(first: impl FnOnce() -> T + Send, second: impl Fn() -> T + Sync) -> (T, T) {
+    // A new thread would leave the caller's pool for the global one.
+    if rayon::current_thread_index().is_some() {
+        return rayon::join(first, &second);
+    }
+    std::thread::scope(|scope| {
+        let thread = std::thread::Builder::new().spawn_scoped(scope, &second);
+        let first = first();
+        let joined = thread.map(|thread| thread.join().unwrap_or_else(|bug| std::panic::resume_unwind(bug)));
+        (first, joined.unwrap_or_else(|_| second()))
+    })
 }

@@ -24,7 +24,7 @@ pub use alphabet::{Alphabet, Axes};
 pub use claim::{CapacityBound, Claim, Side, bounds_sought};
 pub use family::{Family, Member};
 pub use outline::Outline;
-pub use read::{File, declared_names, read, read_constant};
+pub use read::{File, declared_names, read, read_constant, read_shape};
 pub use reliance::{Local, Reliance};
 pub use scope::{Definition, Meaning};
 pub use shape::{GraphKind, Shape};

@@ -23,6 +23,16 @@ use crate::text::quote;
 /// Reads the certificate in the part `file` of `source`. Each integer parameter must have one value.
 pub fn read(source: &mut Source, file: Span, additions: &Additions, budget: &Budget) -> Result<Certificate> {
     let mut file = File::read(source, file, additions, budget)?;
+    file.member(only_member(&file)?, source, budget)
+}
+
+/// The same, as far as its alphabets, its kind of graph and its program.
+pub fn read_shape(source: &mut Source, file: Span, additions: &Additions, budget: &Budget) -> Result<Shape> {
+    let file = File::read(source, file, additions, budget)?;
+    file.shape(&Member { family: Arc::clone(&file.family), number: only_member(&file)? }, budget)
+}
+
+fn only_member(file: &File) -> Result<usize> {
     let (family, selected) = (&file.family, file.family.selected().collect::<Vec<_>>());
     let value = |member: usize, place: usize| family.members[member].integers[place];
     let is_free = |place: &usize| selected.iter().any(|member| value(*member, *place) != value(selected[0], *place));
@@ -31,7 +41,7 @@ pub fn read(source: &mut Source, file: Span, additions: &Additions, budget: &Bud
         return Err(Stop::invalid(*span, format!("this command needs one value for {}", quote(text)))
             .help(format!("write `--set {text}=VALUE`")));
     }
-    file.member(selected[0], source, budget)
+    Ok(selected[0])
 }
 
 /// A file, parsed once for all members of its family.

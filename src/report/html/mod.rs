@@ -86,6 +86,7 @@ fn article(number: usize, report: &Report) -> Markup {
     let mut identity = Rows(vec![("file", report.name.clone())]);
     identity.0.extend(report.exhibit.iter().map(|exhibit| ("SHA-256", exhibit.sha256.clone())));
     identity.0.push(("checked by", format!("bellcert {}", env!("CARGO_PKG_VERSION"))));
+    identity.0.extend(wording::tables(&report.tables).0);
     identity.0.extend(report.cited.iter().map(|it| ("cited at", format!("{}:{}", it.place.origin, it.place.line))));
     html! {
         article id={ "file" (number) } {

@@ -132,15 +132,19 @@ impl Encoder {
         best.map(|(_, encoder)| encoder).ok_or_else(refusal)
     }
 
+    pub fn claim(&self, draft: &Draft, edges: &[usize], clock: &Clock) -> String {
+        let rate = Setting::new(draft, edges).rate(self, clock, MOST_WORK).unwrap_or(0.0);
+        format!("claim feedback_capacity >= {}\n", write::rate_below(rate))
+    }
+
     pub fn written(&self, draft: &Draft, edges: &[usize], session: &Session) -> String {
-        // The verifier will take as long again.
-        let rate = Setting::new(draft, edges).rate(self, &session.clock.share(0.5), MOST_WORK).unwrap_or(0.0);
         let memory = self.memory.filter(|_| draft.encoder_memory.is_none());
         format!(
-            "\n# A lower bound with feedback, found by `bellcert solve`.\n{}{}claim feedback_capacity >= {}\n",
+            "\n# A lower bound with feedback, found by `bellcert solve`.\n{}{}{}",
             memory.map_or(String::new(), |length| format!("encoder memory({length})\n")),
             write::rows("encoder", &write::decimals(&self.rows, PLACES), draft.given.kernel.inputs),
-            write::rate_below(rate)
+            // The verifier will take as long again.
+            self.claim(draft, edges, &session.clock.share(0.5))
         )
     }
 }

@@ -3,14 +3,14 @@
 use std::time::Instant;
 
 use super::moves;
-use super::solution::{Solution, program};
+use super::solution::{PLACES, Solution, program};
 use crate::budget::Clock;
 use crate::number::Case;
 use crate::read::certificate::Side;
 use crate::read::syntax::tree::Dp;
 use crate::solve::draft::{Draft, Graph};
-use crate::solve::test::{Fit, Limits, fit};
-use crate::solve::{Failure, Found, Session};
+use crate::solve::test::{Fit, Limits, fit, fit_to};
+use crate::solve::{Failure, Found, Session, write};
 
 /// An h that is chosen here has at most so many entries, so that it verifies in a few seconds.
 const MOST_ENTRIES: usize = 1 << 15;
@@ -51,6 +51,10 @@ fn solved(draft: &Draft, lag: usize, graph: Graph, clock: &Clock) -> Found<Solut
     let late = given.channel.shown_late(lag, outputs, &Case::new(Clock::default().into())).map_err(Failure::stopped)?;
     let kernel = moves(&late, outputs)?;
     let program = program(&kernel, &graph)?;
+    if let Some(h) = &given.h {
+        let fitted = || write::rounded_rows(&fit_to(&program, h, clock).test, outputs, PLACES);
+        return Solution::new(&program, graph, Dp::Hidden(lag), given.test.clone().unwrap_or_else(fitted), h.clone());
+    }
     let found = match given.test.clone() {
         Some(test) => Fit { test, h: vec![0.0; program.states()], rho: f64::INFINITY, flow: Vec::new() },
         None => fit(&program, EFFORT, clock, drop),

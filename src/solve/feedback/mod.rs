@@ -37,7 +37,7 @@ pub fn with_upper(draft: &Draft, session: &Session) -> Found<String> {
     let is_open = !["h", "policy", "domain"].iter().any(|part| draft.has(part)) && !draft.asks_for_equation();
     let is_free = is_open && !draft.has("test");
     let takes_upper = match draft.dp {
-        Some(Dp::Hidden(_)) => is_open,
+        Some(Dp::Hidden(_)) => is_open || !["test", "h", "rho"].iter().all(|part| draft.has(part)),
         None if !kernel.is_unifilar => is_free && (draft.wants_encoder || draft.delay == Some(1)),
         None => is_free && (draft.wants_encoder || (draft.delay == Some(1) && draft.graph.is_none())),
         Some(dp) => is_free && dp == Dp::Feedback(1) && draft.wants_encoder && kernel.is_unifilar,
@@ -53,9 +53,19 @@ pub fn with_upper(draft: &Draft, session: &Session) -> Found<String> {
     // The encoder takes the graph that the upper bound has chosen.
     let text = format!("{}{upper}", draft.upper);
     let goal = super::Goal::default();
-    let graph = Draft::read(session.name, text.as_bytes(), &[], &goal, Clock::new(session.timeout))?.graph;
+    let graph = Draft::read(session.name, text.as_bytes(), &[], &goal, (session.reading)())?.graph;
     let edges = listed(&graph.unwrap_or(Graph::Markov(0)), kernel.outputs);
     Ok(upper + &Encoder::found(draft, &edges, None, session)?.written(draft, &edges, session))
+}
+
+/// What an encoder from a file proves.
+pub fn claim_of_encoder(draft: &Draft, session: &Session) -> String {
+    let (true, Some(rows), Some(graph)) = (draft.wants_encoder_claim, &draft.given.encoder, &draft.graph) else {
+        return String::new();
+    };
+    let encoder = Encoder { memory: draft.encoder_memory, rows: rows.clone(), is_optimal: false };
+    let claim = encoder.claim(draft, &listed(graph, draft.given.kernel.outputs), &session.clock.share(0.25));
+    format!("\n# The rate of the encoder, found by `bellcert solve`.\n{claim}")
 }
 
 /// A graph for `dp feedback`, with its solution. `None` unless the channel is unifilar and small enough.

@@ -9,7 +9,7 @@ use crate::solve::program::{Program, greatest};
 use crate::solve::test::Fit;
 use crate::solve::{Failure, Found, write};
 
-const PLACES: i32 = 9;
+pub const PLACES: i32 = 9;
 /// Value iteration for the rounded test takes about so many operations.
 const WORK: usize = 1 << 25;
 
@@ -35,7 +35,12 @@ impl Solution {
         let (rewards, mut h) = (program.rewards(&test), fit.h.clone());
         program.relax(&rewards, &mut h, (WORK / rewards.len()).clamp(60, 5000), &Clock::default());
         h.iter_mut().for_each(|value| *value = write::rounded(*value, PLACES + 1).0);
-        let rho = greatest(&program.needs(&rewards, &h, &mut Vec::new()));
+        Solution::new(&program, graph, dp, test, h)
+    }
+
+    /// With the rho that these need.
+    pub fn new(program: &Program, graph: Graph, dp: Dp, test: Vec<f64>, h: Vec<f64>) -> Found<Solution> {
+        let rho = greatest(&program.needs(&program.rewards(&test), &h, &mut Vec::new()));
         rho.is_finite().then_some(Solution { graph, dp, test, h, rho }).ok_or_else(Failure::no_rho)
     }
 
@@ -50,6 +55,9 @@ impl Solution {
             rho = write::rho_above(self.rho, &self.h, 1.0, PLACES);
             text += &format!("rho = {rho}\n");
         }
-        text + &write::table("h", write::decimals(&self.h, PLACES + 1)) + &format!("claim feedback_capacity <= {rho}\n")
+        if !draft.has("h") {
+            text += &write::table("h", write::decimals(&self.h, PLACES + 1));
+        }
+        text + &format!("claim feedback_capacity <= {rho}\n")
     }
 }
