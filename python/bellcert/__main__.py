@@ -1,0 +1,18 @@
+"""The `bellcert` command, which is also `python -m bellcert`."""
+
+import signal
+import sys
+
+from . import _core
+
+
+def main() -> int:
+    """Runs the command line of the `bellcert` binary, and gives its exit code."""
+    # Python's handler would only take note of Ctrl-C, for a time when the command is over.
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+    return _core.command(sys.argv[1:])
+
+
+if __name__ == "__main__":
+    sys.exit(main())
