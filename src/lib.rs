@@ -19,6 +19,7 @@
 mod api;
 mod budget;
 mod explain;
+mod export;
 mod inspect;
 mod kernel;
 mod limits;

@@ -1,6 +1,7 @@
 //! The library's public interface. All of it is a promise to users, so it stays small.
 
 mod evaluation;
+mod export;
 mod manuscript;
 mod options;
 mod search;
@@ -8,6 +9,7 @@ mod sweep;
 
 pub use crate::report::{Report, to_github, to_github_summary, to_html, to_json, to_junit};
 pub use evaluation::{Evaluation, evaluate};
+pub use export::{Export, export};
 pub use manuscript::paper;
 pub use options::Options;
 pub use search::{Candidate, Search, propose, solve};

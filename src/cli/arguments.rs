@@ -53,6 +53,14 @@ Examples:
   bellcert solve model.bell -o out.bell --nodes 4 --lower --seconds 60
   bellcert solve dicode.bell -o curve --sweep eps=0.05:0.95:19")]
     Solve(Solve),
+    /// Verify a certificate, and write its upper bounds as theorems that Rocq checks
+    #[command(after_help = "\
+Exit codes are those of `verify`. What cannot be stated in Rocq is an error. `make` needs Rocq and its Interval library.
+
+Examples:
+  bellcert export trapdoor.bell -o proof && make -C proof
+  bellcert export dicode_erasure.bell -o proof --force --set eps=1/2")]
+    Export(Export),
     /// Print an expression, a channel's tables, or the reward and the next state, exactly
     #[command(after_help = "\
 The file needs no more than a channel. Without a state, values are formulas in it.
@@ -131,6 +139,27 @@ pub struct Solve {
     #[arg(long, value_name = "N", default_value = "0")]
     pub seed: u64,
     /// Replace files that exist, keeping their permissions
+    #[arg(long)]
+    pub force: bool,
+    #[command(flatten)]
+    pub checking: Checking,
+}
+
+#[derive(Args)]
+pub struct Export {
+    /// A certificate, or `-` for standard input
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub file: PathBuf,
+    /// The folder to write
+    #[arg(long, short, value_name = "DIR", value_hint = ValueHint::DirPath)]
+    pub output: PathBuf,
+    /// Fix a parameter; may be repeated
+    #[arg(long, value_name = "NAME=VALUE")]
+    pub set: Vec<String>,
+    /// Add a claim; may be repeated
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+    pub claim: Vec<String>,
+    /// Write into a folder that exists, replacing only an earlier export's files
     #[arg(long)]
     pub force: bool,
     #[command(flatten)]

@@ -1,6 +1,7 @@
 //! Arguments, files and exit codes. Uses only the library's public interface.
 
 mod arguments;
+mod export;
 mod files;
 mod jobs;
 mod manual;
@@ -39,6 +40,10 @@ pub fn main() -> ExitCode {
         Command::Solve(arguments) => {
             threads(arguments.checking.jobs);
             solve::run(&arguments, &mut output)
+        }
+        Command::Export(arguments) => {
+            threads(arguments.checking.jobs);
+            export::run(&arguments, &mut output)
         }
         Command::Eval(arguments) => evaluate(&arguments, &mut output),
         Command::New { channel } => output.answer(starters::text(channel.as_deref())),

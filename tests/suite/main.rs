@@ -12,6 +12,7 @@ mod docs;
 mod encoder;
 mod errors;
 mod evaluation;
+mod export;
 mod expressions;
 mod families;
 mod finite;

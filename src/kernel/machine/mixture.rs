@@ -20,7 +20,7 @@ pub struct Row {
 
 impl Row {
     /// On a face, times `sign`.
-    fn new(function: &Linear, face: &[usize], sign: f64) -> Row {
+    pub fn new(function: &Linear, face: &[usize], sign: f64) -> Row {
         let constant = near(function.constant());
         let coefficients = face.iter().map(|&index| function.coefficient(index).map_or(0.0, near));
         let (values, sizes): (Vec<f64>, Vec<f64>) =
