@@ -13,6 +13,7 @@ Inductive inference :=
 | NameLog (a : formula)         (* the next variable is log2 a *)
 | NameExp (a : formula)         (* the next variable is 2^a *)
 | Equation (j : nat)            (* the equation of a root *)
+| Cancel (a b : formula)        (* from a b = 0, b = 0 *)
 | LogOfTwo                      (* log2 2 = 1 *)
 | LogOfExp (a : formula)        (* log2 (2^a) = a *)
 | EqualLogs (l r : powers)      (* from equal products, equal sums of logarithms *)
@@ -23,10 +24,11 @@ Definition logs_of (l : powers) := fold_right (fun a => Plus (Times (Int (Z.of_n
 
 (** If the factors are positive and the premise is 0, then the conclusion is 0. *)
 Definition factors (i : inference) : powers :=
-  match i with EqualLogs l r | EqualProducts l r => l ++ r | _ => [] end.
+  match i with EqualLogs l r | EqualProducts l r => l ++ r | Cancel a _ => [(a, 1%nat)] | _ => [] end.
 
 Definition premise (i : inference) : formula :=
   match i with
+  | Cancel a b => Times a b
   | EqualLogs l r => Minus (product_of l) (product_of r)
   | EqualProducts l r => Minus (logs_of l) (logs_of r)
   | _ => Int 0
@@ -36,6 +38,7 @@ Definition conclusion (equations : list formula) (i : inference) : formula :=
   match i with
   | NameLog _ | NameExp _ => Int 0
   | Equation j => nth j equations (Int 0)
+  | Cancel _ b => b
   | LogOfTwo => Minus (Log2 (Int 2)) (Int 1)
   | LogOfExp a => Minus (Log2 (Power (Int 2) a)) a
   | EqualLogs l r => Minus (logs_of l) (logs_of r)
@@ -122,9 +125,10 @@ Section Exact.
   Lemma inference_sound i : (forall a, In a (factors i) -> 0 < value roots (fst a)) ->
     value roots (premise i) = 0 -> value roots (conclusion equations i) = 0.
   Proof using Hequations.
-    pose proof ln2_pos. destruct i as [| | j | | a | l r | l r]; simpl; intros Hfactors E; try easy.
-    4, 5: destruct (logs_of_product l) as [Hl El], (logs_of_product r) as [Hr Er]; auto with datatypes.
+    pose proof ln2_pos. destruct i as [| | j | a b | | a | l r | l r]; simpl; intros Hfactors E; try easy.
+    5, 6: destruct (logs_of_product l) as [Hl El], (logs_of_product r) as [Hr Er]; auto with datatypes.
     - destruct (nth_in_or_default j equations (Int 0)) as [| ->]; auto.
+    - specialize (Hfactors _ (or_introl eq_refl)). destruct (Rmult_integral _ _ E); simpl in *; lra.
     - rewrite log2_2. lra.
     - unfold log2, Rpower. rewrite ln_exp. field. lra.
     - rewrite El, Er. replace (value roots (product_of l)) with (value roots (product_of r)); lra.

@@ -12,7 +12,12 @@ FILENAME == ARGV[1] {
     if (/^Theorem /) { theorems[++count] = $2; in_statement = 1 }
     if (/^Proof/) in_statement = 0
     if (in_statement) statements = statements $0 "\n"
-    if (/^Print Assumptions /) asked[$3]
+    if (/^Definition the_others /) others = $0
+    if (/^Print Assumptions /) {
+        questions++
+        split($3 == "the_others." ? others : $3, names, /[ (),.]+/)
+        for (i in names) asked[names[i]]
+    }
     next
 }
 
@@ -25,8 +30,8 @@ FILENAME == ARGV[1] {
 }
 
 END {
-    for (i = 1; i <= count; i++) if (!((theorems[i] ".") in asked)) unasked = 1
-    if (count == 0 || answers < count || unasked) {
+    for (i = 1; i <= count; i++) if (!(theorems[i] in asked)) unasked = 1
+    if (count == 0 || answers < questions || unasked) {
         print "Each theorem of Certificate.v needs its `Print Assumptions`."
         failed = 1
     }

@@ -2,8 +2,8 @@
 
 use super::claims::{Instance, Omission, Wish};
 use super::program::{Method, Table};
-use super::proof::{Bound, Proof, Prover, tie};
-use super::roots::roots_in;
+use super::proof::{Bound, LADDER, Proof, Prover, tie};
+use super::roots::{crossings, intervals, roots_in};
 use super::spelling::Speller;
 use crate::inspect::with_constants;
 use crate::kernel::signs::{Branch, Region};
@@ -101,5 +101,7 @@ fn bound(wish: &Wish, is_alone: bool, method: Method, speller: Speller) -> Resul
     };
     let (value, spelt) = (speller.evaluator.real(term, Frame::default())?, speller.term(term)?);
     let roots = roots_in([&spelt], speller)?;
+    // A root that Rocq cannot find must cost only the claims that speak of it.
+    crossings(&roots, &intervals(&roots, LADDER[1], speller.evaluator.case())?)?;
     Ok(Bound { delay, strict, value, spelt, roots, is_needed: wish.claim.is_some() || is_alone })
 }

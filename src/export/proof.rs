@@ -15,7 +15,7 @@ use crate::number::{Real, Signs, simplest_between};
 use crate::stop::{Result, Stop};
 
 /// The precisions that are tried, in bits.
-const LADDER: [u32; 4] = [64, 256, 1024, 4096];
+pub const LADDER: [u32; 4] = [64, 256, 1024, 4096];
 const DIGITS_IN_DOUBLES: u32 = 15;
 /// A larger program gets slow arithmetic only if some bound needs it.
 const FEW_STEPS: usize = 400;
@@ -98,14 +98,16 @@ impl Prover<'_> {
 
     fn at_rate(&self, rate: &Real, at_any_cost: bool) -> Result<Proof> {
         let program = self.method.program(self.speller.evaluator, self.model, self.channel, rate)?;
-        let is_slow_fine = at_any_cost || program.size(self.channel) <= FEW_STEPS;
+        let (is_rho, is_small) = (*rate == self.speller.evaluator.rho()?, program.size(self.channel) <= FEW_STEPS);
+        // A small program is likely to be a closed form, and a large one to have a little slack.
+        let ways: &[Way] = match (is_rho, is_small) {
+            (false, _) => &[Way::Doubles, Way::Precisely],
+            (true, true) => &[Way::Doubles, Way::Exactly, Way::Precisely],
+            (true, false) if at_any_cost => &[Way::Doubles, Way::Precisely, Way::Exactly],
+            (true, false) => &[Way::Doubles],
+        };
         let (spelt, mut cause) = (self.speller.real(rate)?, None);
-        for way in [Way::Doubles, Way::Exactly, Way::Precisely] {
-            match way {
-                Way::Exactly if !is_slow_fine || *rate != self.speller.evaluator.rho()? => continue,
-                Way::Precisely if !is_slow_fine => continue,
-                _ => {}
-            }
+        for &way in ways {
             match self.in_way(way, &program, &spelt) {
                 Ok(Some(proof)) => return Ok(proof),
                 Ok(None) => {}
@@ -150,7 +152,7 @@ impl Prover<'_> {
         let data = program.rows().iter().flatten().chain(&program.h);
         let roots = roots_in(data.chain([rate]).chain(self.bounds.iter().map(|it| &it.spelt)), self.speller)?;
         let base = roots::intervals(&roots, bits, case)?;
-        let crossings = roots::crossings(&roots, &base)?;
+        let Ok(crossings) = roots::crossings(&roots, &base) else { return Ok((None, true)) };
         let equations: Vec<Formula> = crossings.iter().map(|crossing| crossing.equation.clone()).collect();
         let inferences = discover(
             &base,

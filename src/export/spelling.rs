@@ -14,7 +14,7 @@ use crate::read::syntax::{Literal, Source};
 use crate::stop::{Result, Stop};
 
 /// Operands and operators in one formula, and the greatest whole exponent.
-const LONGEST: usize = 4000;
+const LONGEST: usize = 2000;
 const HIGHEST_POWER: u32 = 4000;
 
 #[derive(Clone, Copy)]

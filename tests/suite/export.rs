@@ -48,23 +48,25 @@ fn kinds() -> Vec<(String, Options, &'static str)> {
     let plain = |path, words| (file(path), Options::new(), words);
     let at = |path, setting, words| (file(path), Options::new().set(setting), words);
     vec![
-        plain("tests/export/ising_pieces.bell", "count := 2"),
+        plain("tests/export/ising_pieces.bell", "Mix (Qmake"),
         plain("tests/export/ising_four_nodes.bell", "(delay 1) 0.5756."),
         plain("tests/export/dicode_tree.bell", "Output 3 is `?`"),
         plain("tests/export/fading_window.bell", "by_passes := false"),
         plain("tests/export/fading_hidden.bell", "stand_in := Some"),
-        plain("tests/export/mixed_pieces.bell", "Mix (Qmake"),
         plain("tests/export/transient_start.bell", "nodes := 2"),
         plain("tests/export/awkward_text.bell", "exists root_1 : R"),
-        plain("tests/export/spellings.bell", "capacity_below"),
+        plain("tests/export/spellings.bell", "Print Assumptions the_others."),
         plain("tests/cases/published/rll_bsc_delay_two.bell", "| 1, 1 => [] (* forbidden *)"),
         plain("tests/cases/shapes/curved_entropy.bell", "Belief"),
+        plain("tests/cases/shapes/trapdoor_golden_root.bell", "Cancel"),
         plain("certificates/trapdoor_window.bell", "(delay 2) (log2 (3/2))."),
         plain("certificates/trapdoor_feedback.bell", "(delay 1) (log2 ((1 + sqrt 5) / 2))."),
         plain("certificates/literature/ising.bell", "a ^ 3 = (1 - a) ^ 4 /\\ 0.450299522 < a"),
         at("certificates/literature/ising_letters.bell", "k=3", "inputs := 3"),
         at("certificates/input_driven.bell", "q=1/10", "no_feedback (1 - H2 (1/10))."),
         at("certificates/binary_symmetric.bell", "p=0", "(delay 1) (1 - 0)."),
+        at("tests/cases/shapes/dicode_feedback.bell", "eps=1/3", "ln (2 - 2 * p) / (1/3) = ln p"),
+        at("tests/cases/shapes/post_entropy.bell", "p=1/3", "exp (ln (1/3)"),
         at("certificates/post.bell", "p=1/3", "Definition W_2"),
         at("certificates/dicode_erasure.bell", "eps=1/2", "Rpower p (1/2) = 2 * (1 - p)"),
     ]
@@ -109,7 +111,8 @@ fn what_cannot_be_stated_is_an_error_that_says_why() {
 #[test]
 fn a_claim_is_left_out_only_with_notice_and_only_for_an_added_one() {
     // The root is a double one, so its equation does not change sign.
-    let text = solved("root a in (0, 2): (a^3 - 2)^2 = 0\nclaim capacity <= a\nclaim capacity >= 0");
+    let text = solved("root a in (0, 2): (a^3 - 2)^2 = 0\nclaim capacity <= a\n")
+        + "source markov(0)\nsource(_) = 1/2\ndepth 1\nclaim capacity >= 0";
     is_refused(&text, &Options::new(), "change of sign");
     let summary = export(&text, &Options::new().claim("capacity <= 0.6")).to_text();
     assert!(summary.contains("claim_1: capacity_at_most W no_feedback 0.6\n"), "{summary}");
@@ -236,7 +239,7 @@ fn holds_and_its_twins_do_not(theory: &str, changes: [(&str, &str); 3]) {
     assert!(make(theory).unwrap().contains("Rocq has checked this"));
     for (from, to) in changes {
         assert!(theory.contains(from), "{from}");
-        let printed = make(&theory.replace(from, to)).expect_err(to);
+        let printed = make(&theory.replacen(from, to, 1)).expect_err(to);
         assert!(printed.contains("\"true = true\""), "{printed}");
     }
 }
@@ -246,7 +249,10 @@ fn holds_and_its_twins_do_not(theory: &str, changes: [(&str, &str); 3]) {
 fn rocq_checks_the_trapdoor_and_not_its_false_twins() {
     let law = "[Move 0 1 (1/2); Move 1 0 (1/2)]";
     let better = [(law, "[Move 0 1 (3/4); Move 1 0 (1/2)]"), (law, "[Move 0 1 (3/4); Move 1 0 (1/4)]")];
-    holds_and_its_twins_do_not(&theory(&file(PAPER), &Options::new()), [("0.585", "0.57"), better[0], better[1]]);
+    holds_and_its_twins_do_not(
+        &theory(&file(PAPER), &Options::new()),
+        [("no_feedback 0.585", "no_feedback 0.57"), better[0], better[1]],
+    );
 }
 
 #[test]
@@ -285,6 +291,9 @@ fn make_checks_the_assumptions() {
     assert!(make(&admitted).unwrap_err().contains("This assumption is not allowed: at_most_rho"));
     let unasked = admitted.replace("Print Assumptions at_most_rho.", "");
     assert!(make(&unasked).unwrap_err().contains("needs its `Print Assumptions`"));
+    let shared = unasked + "Definition the_others := (I, at_most_rho).\nPrint Assumptions the_others.\n";
+    let printed = make(&shared).unwrap_err();
+    assert!(printed.contains("not allowed: at_most_rho") && !printed.contains("needs its"), "{printed}");
 }
 
 /// In one run of Rocq, and without `Print Assumptions`, which would take most of the time.

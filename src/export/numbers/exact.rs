@@ -20,6 +20,8 @@ pub enum Inference {
     NameExp(Formula),
     /// By the root's number in Rocq.
     Equation(usize),
+    /// The first is positive, and their product is 0.
+    Cancel(Formula, Formula),
     LogOfTwo,
     LogOfExp(Formula),
     EqualLogs(Powers, Powers),
@@ -90,6 +92,10 @@ impl<'a> Exact<'a> {
         let conclusion = match inference {
             Inference::NameLog(_) | Inference::NameExp(_) => return None,
             Inference::Equation(root) => self.equations[*root].clone(),
+            Inference::Cancel(a, b) => {
+                let product = self.evaluate(&a.clone().with(Binary::Times, b.clone()));
+                (self.base.is_positive(&self.base.evaluate(a)) && self.vanishes(&product)).then(|| b.clone())?
+            }
             Inference::LogOfTwo => log_is(Formula::number(2), Formula::number(1)),
             Inference::LogOfExp(a) => log_is(power_of_two(a), a.clone()),
             Inference::EqualLogs(left, right) | Inference::EqualProducts(left, right) => {
@@ -135,7 +141,7 @@ impl<'a> Exact<'a> {
     }
 
     /// The formula that a variable stands for.
-    pub(super) fn meaning(&self, variable: usize) -> Option<Formula> {
+    fn meaning(&self, variable: usize) -> Option<Formula> {
         if variable == 0 {
             return Some(Formula::number(2).under(Unary::Ln));
         }
@@ -146,7 +152,7 @@ impl<'a> Exact<'a> {
         }
     }
 
-    fn written(&self, quotient: &Quotient) -> Option<Formula> {
+    pub(super) fn written(&self, quotient: &Quotient) -> Option<Formula> {
         let write = |polynomial: &Polynomial| {
             let mut terms = Vec::new();
             for (monomial, coefficient) in &polynomial.0 {

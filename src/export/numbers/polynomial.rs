@@ -72,6 +72,12 @@ impl Polynomial {
         Polynomial::term(Vec::new(), factor).times(self)
     }
 
+    /// If the monomial divides each term.
+    pub fn over(&self, monomial: &Monomial) -> Option<Polynomial> {
+        let terms = self.0.iter().map(|(term, coefficient)| Some((divide(term, monomial)?, coefficient.clone())));
+        terms.collect::<Option<_>>().map(Polynomial)
+    }
+
     fn small(self) -> Option<Polynomial> {
         let is_small = |(monomial, value): (&Monomial, _)| monomial.len() <= MOST_TERMS && bits(value) <= MOST_BITS;
         (self.0.len() <= MOST_TERMS && self.0.iter().all(is_small)).then_some(self)
@@ -79,7 +85,7 @@ impl Polynomial {
 }
 
 impl Quotient {
-    fn whole(numerator: Polynomial) -> Quotient {
+    pub fn whole(numerator: Polynomial) -> Quotient {
         Quotient { numerator, denominator: Polynomial::term(Vec::new(), 1.into()) }
     }
 
@@ -96,11 +102,11 @@ impl Quotient {
         Quotient { numerator: self.denominator.scaled(scale.clone()), denominator: self.numerator.scaled(scale) }
     }
 
-    /// If its denominator is a number, or divides out as one.
+    /// If its denominator is one term that divides out, or the quotient is a number.
     pub fn as_polynomial(&self) -> Option<Polynomial> {
         let (monomial, lead) = self.denominator.lead()?;
-        if monomial.is_empty() {
-            return Some(self.numerator.scaled(lead.clone().recip()));
+        if self.denominator.0.len() == 1 {
+            return Some(self.numerator.over(monomial)?.scaled(lead.clone().recip()));
         }
         let ratio = self.numerator.lead().map_or(Rational::new(), |(_, top)| Rational::from(top / lead));
         (self.denominator.scaled(ratio.clone()) == self.numerator).then(|| Polynomial::term(Vec::new(), ratio))

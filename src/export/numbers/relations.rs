@@ -7,9 +7,9 @@
 use rug::{Integer, Rational};
 
 use super::exact::{Name, Powers, power_of_two};
-use super::polynomial::Polynomial;
+use super::polynomial::{Polynomial, Quotient};
 use super::{Arithmetic, Exact, Inference, Precise, lattice};
-use crate::export::formula::{Binary, Formula};
+use crate::export::formula::{Binary, Formula, Unary};
 use crate::number::Case;
 use crate::stop::Result;
 
@@ -20,6 +20,9 @@ const MOST_PRODUCTS: usize = 256;
 /// Logarithms in one lattice, and the bits of precision for each.
 const MOST_GUESSED: usize = 48;
 const BITS_FOR_EACH: u32 = 16;
+/// The powers of a root in which a square root is sought, and the precision for that.
+const ROOT_POWERS: u32 = 4;
+const BITS_FOR_A_SQUARE_ROOT: u32 = 160;
 
 /// Inferences for what `work` computes. `finer` gives intervals of more bits.
 pub fn discover(
@@ -35,7 +38,7 @@ pub fn discover(
         infer(&exact, Inference::LogOfTwo);
         // A later variable is rewritten by the earlier ones, so the basis comes first.
         basis.iter().for_each(|element| drop(exact.log_two(&exact.rational(&element.into()))));
-        (0..equations.len()).for_each(|root| _ = infer(&exact, Inference::Equation(root)));
+        (0..equations.len()).for_each(|root| _ = equation(&exact, root));
         work(&exact)?;
         for name in names(&exact, false) {
             infer(&exact, Inference::LogOfExp(name.written));
@@ -57,6 +60,7 @@ pub fn discover(
         }
     }
     radicals(&exact, case)?;
+    square_roots(&exact, &finer(BITS_FOR_A_SQUARE_ROOT + 64)?, case)?;
     if guessed.len() > basis.len() && guessed.len() <= MOST_GUESSED {
         let bits = BITS_FOR_EACH * (guessed.len() as u32 + 4);
         guess(&exact, &guessed, &finer(bits + 64)?, bits, case)?;
@@ -77,6 +81,13 @@ fn infer_if(exact: &Exact, inference: Inference, wanted: impl Fn(&Polynomial) ->
 
 fn infer(exact: &Exact, inference: Inference) -> bool {
     infer_if(exact, inference, |_| true)
+}
+
+/// An equation between natural logarithms has the factor ln 2, which would keep its rule from applying.
+fn equation(exact: &Exact, root: usize) -> Option<bool> {
+    infer(exact, Inference::Equation(root)).then_some(())?;
+    let rest = Quotient::whole(exact.rules.borrow().0.last()?.over(&vec![0])?);
+    Some(infer(exact, Inference::Cancel(Formula::number(2).under(Unary::Ln), exact.written(&rest)?)))
 }
 
 /// The powers with positive exponents, and those with negative ones.
@@ -154,15 +165,40 @@ fn radicals(exact: &Exact, case: &Case) -> Result<()> {
     Ok(())
 }
 
+/// A square root a that is a polynomial b in a root of the certificate: a - b is 0, as (a + b)(a - b) is.
+fn square_roots(exact: &Exact, fine: &Precise, case: &Case) -> Result<()> {
+    for (name, bracket) in names(exact, false).iter().flat_map(|name| fine.brackets.iter().map(move |it| (name, it))) {
+        let radical = power_of_two(&name.written);
+        let powers = (0..ROOT_POWERS).map(|exponent| Formula::Root(bracket.root).pow(exponent));
+        let values: Vec<Formula> = [radical.clone()].into_iter().chain(powers).collect();
+        let relations = relations(&values, fine, BITS_FOR_A_SQUARE_ROOT, case)?;
+        if let Some(relation) = relations.iter().find(|relation| relation[0] != 0) {
+            let share = |times: &Integer| Formula::number(-Rational::from((times, &relation[0])));
+            let terms =
+                relation.iter().zip(values).skip(1).map(|(times, power)| share(times).with(Binary::Times, power));
+            let b = terms.fold(Formula::number(0), |sum, term| sum.with(Binary::Plus, term));
+            infer(
+                exact,
+                Inference::Cancel(radical.clone().with(Binary::Plus, b.clone()), radical.with(Binary::Minus, b)),
+            );
+        }
+    }
+    Ok(())
+}
+
 fn guess(exact: &Exact, arguments: &[Formula], fine: &Precise, bits: u32, case: &Case) -> Result<()> {
-    let digits =
-        |argument| Some((fine.log_two(&fine.evaluate(argument))?.ends()?.0 << bits).round().into_numer_denom().0);
-    let Some(logarithms) = arguments.iter().map(digits).collect::<Option<Vec<_>>>() else { return Ok(()) };
-    for relation in lattice::relations(&logarithms, case)? {
+    let logarithms: Vec<Formula> = arguments.iter().map(|argument| argument.clone().under(Unary::Log2)).collect();
+    for relation in relations(&logarithms, fine, bits, case)? {
         case.tick()?;
         if let Some((left, right)) = sides(arguments.iter().cloned().zip(relation)) {
             infer(exact, Inference::EqualLogs(left, right));
         }
     }
     Ok(())
+}
+
+/// Small whole coefficients under which the values cancel, to so many bits.
+fn relations(values: &[Formula], fine: &Precise, bits: u32, case: &Case) -> Result<Vec<Vec<Integer>>> {
+    let digits = |value| Some((fine.evaluate(value)?.ends()?.0 << bits).round().into_numer_denom().0);
+    values.iter().map(digits).collect::<Option<Vec<_>>>().map_or(Ok(Vec::new()), |it| lattice::relations(&it, case))
 }

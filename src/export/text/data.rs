@@ -140,6 +140,7 @@ impl Writer<'_> {
             Inference::NameLog(a) => format!("NameLog {}", self.formula(a)),
             Inference::NameExp(a) => format!("NameExp {}", self.formula(a)),
             Inference::Equation(root) => format!("Equation {root}"),
+            Inference::Cancel(a, b) => format!("Cancel {} {}", self.formula(a), self.formula(b)),
             Inference::LogOfTwo => "LogOfTwo".into(),
             Inference::LogOfExp(a) => format!("LogOfExp {}", self.formula(a)),
             Inference::EqualLogs(left, right) => format!("EqualLogs {} {}", powers(left), powers(right)),

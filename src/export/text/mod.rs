@@ -19,6 +19,8 @@ From Bellcert Require Data.
 Import ListNotations.
 Local Open Scope N_scope.
 ";
+/// `Print Assumptions` takes seconds, so after so many theorems the others share one.
+const ASKED_ALONE: usize = 2;
 /// Beyond so many logarithms Rocq takes minutes: in doubles, and at a higher precision.
 const MANY_LOGARITHMS: [usize; 2] = [2_000_000, 20_000];
 
@@ -143,7 +145,9 @@ impl Document<'_> {
             text += &data::module(&format!("Data_{}", number + 1), &channel_name(number), &chapter.proof);
         }
         text += "\nLocal Open Scope R_scope.\n";
-        for theorem in self.theorems() {
+        let theorems = self.theorems();
+        let others = theorems.get(ASKED_ALONE..).filter(|others| others.len() > 1).unwrap_or_default();
+        for (number, theorem) in theorems.iter().enumerate() {
             let (name, checked) = (&theorem.name, format!("Data_{}.checked", theorem.chapter + 1));
             let crossings = &self.chapters[theorem.chapter].proof.crossings;
             let places = theorem
@@ -155,7 +159,14 @@ impl Document<'_> {
                 places.map(|place| format!("exists (Checker.root_number {checked} {place}). ")).collect();
             let start = if theorem.bound.roots.is_empty() { " " } else { "\n  " };
             text += &format!("\n{}Theorem {name} :{start}{}.\n", comment(&theorem.origin), theorem.statement("\n  "));
-            text += &format!("Proof. {witnesses}Checker.conclude {checked}. Qed.\nPrint Assumptions {name}.\n");
+            text += &format!("Proof. {witnesses}Checker.conclude {checked}. Qed.\n");
+            if number < theorems.len() - others.len() {
+                text += &format!("Print Assumptions {name}.\n");
+            }
+        }
+        if !others.is_empty() {
+            let names: Vec<&str> = others.iter().map(|theorem| theorem.name.as_str()).collect();
+            text += &format!("\nDefinition the_others := ({}).\nPrint Assumptions the_others.\n", names.join(", "));
         }
         for (claim, why) in &self.left_out {
             text += &format!("\n{}", comment(&format!("Left out of `{}`: {why}.", self.claims[*claim])));
