@@ -1,6 +1,6 @@
 (** * Formulas, and ways to compute with real numbers
 
-    The checkers are written once, for any arithmetic. Intervals.v and Exact.v give three. *)
+    The checkers are written once, for any arithmetic. Intervals.v and Exact.v give some. *)
 
 From Bellcert Require Export Sums.
 
@@ -77,6 +77,18 @@ Record model (A : arithmetic) (roots : nat -> R) := {
 Arguments positive_means {A roots} m {a x}.
 Arguments nonnegative_means {A roots} m {a x}.
 
+(** The ends between which a root lies, if they are known. *)
+Definition brackets := nat -> option (Q * Q).
+
+Definition within (ends : brackets) (roots : nat -> R) : Prop :=
+  forall j lower upper, ends j = Some (lower, upper) -> Q2R lower <= roots j <= Q2R upper.
+
+(** Intervals at a given precision. A certificate names its engine, and rests on no other. *)
+Record engine := {
+  enclose : positive -> brackets -> arithmetic;
+  enclose_model bits ends roots : within ends roots -> model (enclose bits ends) roots
+}.
+
 Create HintDb means.
 #[export] Hint Resolve integer_means root_means ln_two_means unknown_means add_means negate_means mul_means
   inv_means log_two_means exp_two_means : means.
@@ -135,8 +147,8 @@ Section Model.
 
   Lemma nonzero_means a x : M a x -> is_nonzero a = true -> x <> 0.
   Proof.
-    intros H [E | E]%orb_prop; [apply (positive_means M H) in E | apply negate_means in H; apply (positive_means M H) in E];
-      lra.
+    intros H [E | E]%orb_prop;
+      [apply (positive_means M H) in E | apply negate_means in H; apply (positive_means M H) in E]; lra.
   Qed.
 
   Lemma total_means {T} (l : list T) f g : (forall t, In t l -> M (f t) (g t)) -> M (total l f) (sum l g).

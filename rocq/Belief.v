@@ -35,7 +35,8 @@ Definition check_belief (A : arithmetic) (W : channel) (rate : formula) (g : gra
   let vectors := tree_map (tree_map (evaluate A)) (pieces h) in
   let uppers := tree_map (mixed vectors) (mixtures h) in
   (0 <? count h)%N &&
-  all_below (count h) (fun j => all_below (inputs W) (fun x => is_mixture (count h) (entry (mixtures h) (j * inputs W + x)))) &&
+  all_below (count h) (fun j =>
+    all_below (inputs W) (fun x => is_mixture (count h) (entry (mixtures h) (j * inputs W + x)))) &&
   all_steps W g A (fun q s x reward ways =>
     all_below (count h) (fun j =>
       at_most (add reward (expected ways (fun m => entry (entry vectors j) (next_pair W g q m))))

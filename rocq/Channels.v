@@ -23,7 +23,8 @@ Definition check_channel (W : channel) : bool :=
     existsb (fun x => is_allowed W x s) (letters (inputs W)) &&
     all_below (inputs W) (fun x =>
       implb (is_allowed W x s) (Qeq_bool (add_up (moves W x s) chance) 1) &&
-      forallb (fun m => negb (Qle_bool (chance m) 0) && (output m <? outputs W)%N && (next m <? states W)%N) (moves W x s))).
+      forallb (fun m => negb (Qle_bool (chance m) 0) && (output m <? outputs W)%N && (next m <? states W)%N)
+        (moves W x s))).
 
 Theorem channel_sound W : check_channel W = true -> is_channel W.
 Proof.
@@ -32,7 +33,8 @@ Proof.
   destruct (andb_prop _ _ (all_below_at _ _ _ Hall Hu)) as [Hsum Hmoves]. rewrite Hallowed in Hsum. split.
   - apply equal_fractions in Hsum. rewrite add_up_sum in Hsum. unfold probability. lra.
   - rewrite forallb_forall in Hmoves. intros m [[Hm ?%N.ltb_lt]%andb_prop ?%N.ltb_lt]%Hmoves%andb_prop.
-    split; [| easy]. replace 0 with (Q2R 0) by lra. apply Qlt_Rlt, Qnot_le_lt. intros E%Qle_bool_iff. now rewrite E in Hm.
+    split; [| easy]. replace 0 with (Q2R 0) by lra.
+    apply Qlt_Rlt, Qnot_le_lt. intros E%Qle_bool_iff. now rewrite E in Hm.
 Qed.
 
 (** The stand-in V has the states of W first. Its state i means that the state of W has the law [belief i]. *)
@@ -66,8 +68,10 @@ Section StandIn.
       destruct (s =? t)%N; lra. }
     intros i Hi. destruct (andb_prop _ _ (all_below_at _ _ _ Hall Hi)) as [Hsum%equal_fractions Hinputs].
     split; [rewrite <- add_up_sum, Hsum; lra |]. intros x Hx.
-    destruct (andb_prop _ _ (all_below_at _ _ _ Hinputs Hx)) as [?%allowed_iff Hlaws]. split; [easy |]. intros y t Hy Ht.
-    pose proof (equal_fractions _ _ (all_below_at _ _ _ (all_below_at _ _ _ Hlaws Hy) Ht)) as E. rewrite !add_up_sum in E.
+    destruct (andb_prop _ _ (all_below_at _ _ _ Hinputs Hx)) as [?%allowed_iff Hlaws].
+    split; [easy |]. intros y t Hy Ht.
+    pose proof (equal_fractions _ _ (all_below_at _ _ _ (all_below_at _ _ _ Hlaws Hy) Ht)) as E.
+    rewrite !add_up_sum in E.
     etransitivity; [| etransitivity; [exact E |]].
     - apply sum_ext. intros s _. rewrite Q2R_mult, add_up_sum. f_equal.
       apply sum_ext. intros m _. destruct (_ && _); [easy | lra].
@@ -100,7 +104,8 @@ Section StandIn.
     split; [easy |]. exists c. intros n start M messages p encoder Hstart Hp Htotal Hobeys.
     eapply Rle_trans; [right | apply (Hc n start M messages p encoder); [lia | easy | easy |]].
     - rewrite Eoutputs. apply sum_ext. intros m _. apply sum_ext. intros past [_ Hpast]%in_words.
-      assert (E : forall m, likelihood W (sender f (encoder m)) start past = likelihood V (sender f (encoder m)) start past)
+      assert (E : forall m,
+        likelihood W (sender f (encoder m)) start past = likelihood V (sender f (encoder m)) start past)
         by (intros; apply same_likelihood; [apply Hobeys | easy ..]).
       rewrite E. do 3 f_equal. apply sum_ext. intros. now rewrite E.
     - intros m. assert (Hin : obeys V (sender f (encoder m)) start 0) by (split; [rewrite Einputs; apply Hobeys | lia]).

@@ -8,17 +8,21 @@ Inductive program :=
 | Window (w : window) (h : tree formula).
 
 Record certificate := {
+  intervals : engine;        (* of the exact numbers, in which claims are compared *)
   bits : positive;
   crossings : list crossing;
   inferences : list inference;
-  in_doubles : bool;   (* for the program; claims are always compared exactly *)
+  shortcut : option engine;  (* for the program, in place of the exact numbers *)
   stand_in : option (channel * (N -> N -> Q));
   rate : formula;
   solution : program
 }.
 
 Definition numbers (c : certificate) : arithmetic :=
-  exact (Precise.intervals (bits c) (ends_of (crossings c))) (rev (map equation (crossings c))) (inferences c).
+  exact (enclose (intervals c) (bits c) (ends_of (crossings c))) (rev (map equation (crossings c))) (inferences c).
+
+Definition program_numbers (c : certificate) : arithmetic :=
+  match shortcut c with Some E => enclose E 53 (fun _ => None) | None => numbers c end.
 
 Definition check_program (A : arithmetic) (W : channel) (rate : formula) (p : program) : bool :=
   match p with
@@ -35,8 +39,8 @@ Definition holds_with (p : program) (f : feedback) : bool :=
   end.
 
 Definition check (W : channel) (c : certificate) : bool :=
-  let A := if in_doubles c then Doubles.intervals 53 (fun _ => None) else numbers c in
-  check_roots (bits c) (crossings c) && (check_channel W &&
+  let A := program_numbers c in
+  check_roots (intervals c) (bits c) (crossings c) && (check_channel W &&
   match stand_in c with
   | Some (V, belief) => check_stand_in W V belief && check_program A V (rate c) (solution c)
   | None => check_program A W (rate c) (solution c)
@@ -53,27 +57,28 @@ Section Checked.
   Context {W : channel} {c : certificate} (checked : check W c = true).
 
   Lemma checked_roots : {roots | solves (crossings c) roots}.
-  Proof using checked. apply (roots_exist (bits c)). now destruct (andb_prop _ _ checked). Qed.
+  Proof using checked. apply (roots_exist (intervals c) (bits c)). now destruct (andb_prop _ _ checked). Qed.
 
   Definition root_number : nat -> R := proj1_sig checked_roots.
 
   Lemma numbers_model : model (numbers c) root_number.
   Proof.
     pose proof (proj2_sig checked_roots).
-    apply exact_model; [now apply Precise.intervals_model, solves_within | now apply solves_equations].
+    apply exact_model; [now apply enclose_model, solves_within | now apply solves_equations].
   Qed.
 
   Theorem checker_sound f : holds_with (solution c) f = true -> capacity_at_most W f (value root_number (rate c)).
   Proof.
     intros Hf. destruct (andb_prop _ _ checked) as [_ [HW%channel_sound H]%andb_prop].
-    assert (M : model (if in_doubles c then Doubles.intervals 53 (fun _ => None) else numbers c) root_number)
-      by (destruct in_doubles; [now apply Doubles.intervals_model | apply numbers_model]).
+    assert (M : model (program_numbers c) root_number)
+      by (unfold program_numbers; destruct shortcut; [now apply enclose_model | apply numbers_model]).
     destruct (stand_in c) as [[V belief] |]; [| now apply (program_sound M _ _ (solution c))].
     apply andb_prop in H as [HV H].
     apply (stand_in_sound HV _ _ HW), (program_sound M _ _ _ _ (proj1 (stand_in_facts HV)) H Hf).
   Qed.
 
-  Lemma claim_less a b : is_positive (evaluate (numbers c) (Minus b a)) = true -> value root_number a < value root_number b.
+  Lemma claim_less a b :
+    is_positive (evaluate (numbers c) (Minus b a)) = true -> value root_number a < value root_number b.
   Proof. intros H%(positive_value numbers_model). simpl in H. lra. Qed.
 
   Lemma claim_at_most a b :

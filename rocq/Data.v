@@ -4,11 +4,12 @@
     functions: the checker takes whatever they give. *)
 
 From Coq Require Export Uint63.
-From Bellcert Require Export Checker.
+From Bellcert Require Export Intervals Checker.
 
 Definition naturals (l : list int) : list N := map (fun i => Z.to_N (to_Z i)) l.
 Definition integers (l : list int) : list formula := map (fun i => Int (to_Z i)) l.
-Definition fractions (denominator : Z) (l : list int) : list formula := map (fun a => Over a (Int denominator)) (integers l).
+Definition fractions (denominator : Z) (l : list int) : list formula :=
+  map (fun a => Over a (Int denominator)) (integers l).
 
 Definition formulas : list formula -> tree formula := table (Int 0).
 

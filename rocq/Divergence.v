@@ -98,7 +98,8 @@ Section Sound.
   Proof.
     unfold real_weight. generalize (N.to_nat y) as i.
     induction row as [| e row IH]; intros [| i]; try apply IH; try (simpl; now destruct weight).
-    simpl. unfold weight. destruct is_positive eqn:E; [| easy]. split; [apply evaluate_means | now apply (positive_value M)].
+    simpl. unfold weight. destruct is_positive eqn:E; [| easy].
+    split; [apply evaluate_means | now apply (positive_value M)].
   Qed.
 
   Lemma chances_test k (row : list N -> list formula) : is_test k (fun past => chances k (row past)).

@@ -175,7 +175,8 @@ Section Exact.
     Definition exact_in_model : model (exact_in c) roots.
     Proof using M Hc.
       apply (Build_model (exact_in c) roots (fun a x => M (fst a) x /\ may_denote (snd a) x));
-        cbn [exact_in number integer root ln_two unknown add negate mul inv log_two exp_two is_positive is_nonnegative fst snd].
+        cbn [exact_in number integer root ln_two unknown add negate mul inv log_two exp_two
+             is_positive is_nonnegative fst snd].
       - split; [apply integer_means | apply constant_denotes].
       - split; [apply root_means |]. destruct (_ <? _)%nat eqn:E; [| easy].
         replace (roots j) with (valuation (N.of_nat (S j))); [now apply variable_denotes |].

@@ -2,7 +2,8 @@
 
 From Bellcert Require Export Graph Lookahead.
 
-Definition check_feedback (A : arithmetic) (W : channel) (rate : formula) (g : graph) (ahead : nat) (h : tree formula) :=
+Definition check_feedback (A : arithmetic) (W : channel) (rate : formula)
+    (g : graph) (ahead : nat) (h : tree formula) : bool :=
   let rate := evaluate A rate in
   let h := tree_map (evaluate A) h in
   let all_words := words (inputs W) ahead in

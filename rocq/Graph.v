@@ -51,7 +51,8 @@ Section Graph.
       pose proof (all_below_at _ _ _ (all_below_at _ _ _ Hsteps Hq) Ht) as H. cbv beta in H. rewrite Hlive in H.
       destruct (andb_prop _ _ (all_below_at _ _ _ H Hx)) as [Hclosed Hholds].
       split; [now apply forallb_forall |]. unfold allows. now destruct (moves W x t). }
-    eexists. split; [apply (reward_above M HW (proj1 Hobeys past) Hs (fun past => entry (rows g) (node start past))), HG |].
+    eexists.
+    split; [apply (reward_above M HW (proj1 Hobeys past) Hs (fun past => entry (rows g) (node start past))), HG |].
     apply Hat; [| easy | apply Hobeys | now apply Hobeys].
     apply (invariant HW Hobeys (fun past s => is_live (node start past) s = true)); [| | easy].
     - apply (all_below_at _ _ _ Hstarts Hstart).

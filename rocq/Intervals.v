@@ -3,12 +3,6 @@
 From Interval Require Xreal Interval Sig Float_full Primitive_ops Specific_ops Specific_bigint.
 From Bellcert Require Export Arithmetic.
 
-(** The ends between which a root lies, if they are known. *)
-Definition brackets := nat -> option (Q * Q).
-
-Definition within (ends : brackets) (roots : nat -> R) : Prop :=
-  forall j lower upper, ends j = Some (lower, upper) -> Q2R lower <= roots j <= Q2R upper.
-
 Module Enclosures (F : Sig.FloatOps with Definition sensible_format := true).
   Module I := Float_full.FloatIntervalFull F.
 
@@ -85,3 +79,6 @@ End Enclosures.
 Module Doubles := Enclosures Primitive_ops.PrimitiveFloat.
 Module BigFloat := Specific_ops.SpecificFloat Specific_bigint.BigIntRadix2.
 Module Precise := Enclosures BigFloat.
+
+Definition doubles : engine := Build_engine Doubles.intervals Doubles.intervals_model.
+Definition precise : engine := Build_engine Precise.intervals Precise.intervals_model.

@@ -26,13 +26,12 @@ clean:
 Sums.vo: Capacity.vo
 Noiseless.vo Process.vo Arithmetic.vo Polynomials.vo Trees.vo: Sums.vo
 Potentials.vo Lookahead.vo Channels.vo: Process.vo
-Intervals.vo: Arithmetic.vo
+Intervals.vo Roots.vo: Arithmetic.vo
 Exact.vo: Arithmetic.vo Polynomials.vo
-Roots.vo: Intervals.vo
 Divergence.vo: Potentials.vo Arithmetic.vo Trees.vo
 Graph.vo: Divergence.vo
 Feedback.vo: Graph.vo Lookahead.vo
 Belief.vo: Graph.vo
 Window.vo: Divergence.vo Lookahead.vo
 Checker.vo: Exact.vo Roots.vo Feedback.vo Belief.vo Window.vo Channels.vo
-Data.vo: Checker.vo
+Data.vo: Intervals.vo Checker.vo

@@ -200,7 +200,8 @@ Section Values.
 
   Lemma times_denotes a b x y : denotes a x -> denotes b y -> denotes (times rules a b) (x * y).
   Proof using Hrules.
-    intros [? Ea] [? Eb]. split; cbn [times fst snd]; rewrite !reduce_at, !product_at, ?Ea, ?Eb; [auto with real | ring].
+    intros [? Ea] [? Eb]. split; cbn [times fst snd];
+      rewrite !reduce_at, !product_at, ?Ea, ?Eb; [auto with real | ring].
   Qed.
 
   Lemma plus_denotes a b x y : denotes a x -> denotes b y -> denotes (plus rules a b) (x + y).

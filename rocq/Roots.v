@@ -1,7 +1,7 @@
 (** * The roots of a certificate exist, by the intermediate value theorem *)
 
 From Coq Require Import Ranalysis5.
-From Bellcert Require Export Intervals.
+From Bellcert Require Export Arithmetic.
 
 (** The equation is a formula that rises through 0 between the two ends. In a list of such roots the
     latest comes first, and each equation may speak of the earlier ones. *)
@@ -32,12 +32,12 @@ Fixpoint is_smooth (A : arithmetic) (k : nat) (e : formula) : bool :=
   | Power a b => is_smooth A k a && is_positive (evaluate A a) && is_smooth A k b
   end.
 
-Fixpoint check_roots (bits : positive) (l : list crossing) : bool :=
+Fixpoint check_roots (E : engine) (bits : positive) (l : list crossing) : bool :=
   match l with
   | [] => true
   | r :: earlier =>
-      let between a b := Precise.intervals bits (ends_of (Build_crossing a b (equation r) :: earlier)) in
-      check_roots bits earlier && negb (Qle_bool (upper r) (lower r))
+      let between a b := enclose E bits (ends_of (Build_crossing a b (equation r) :: earlier)) in
+      check_roots E bits earlier && negb (Qle_bool (upper r) (lower r))
       && is_smooth (between (lower r) (upper r)) (length l) (equation r)
       && is_positive (evaluate (between (lower r) (lower r)) (Neg (equation r)))
       && is_positive (evaluate (between (upper r) (upper r)) (equation r))
@@ -51,7 +51,8 @@ Proof. unfold update. now rewrite Nat.eqb_refl. Qed.
 Lemma update_other roots k x j : j <> k -> update roots k x j = roots j.
 Proof. unfold update. now intros ->%Nat.eqb_neq. Qed.
 
-Lemma value_update A k roots i x e : (k <= i)%nat -> is_smooth A k e = true -> value (update roots i x) e = value roots e.
+Lemma value_update A k roots i x e :
+  (k <= i)%nat -> is_smooth A k e = true -> value (update roots i x) e = value roots e.
 Proof.
   intros Hk. induction e; cbn [is_smooth value]; rewrite ?andb_true_iff, ?Nat.ltb_lt; intuition try congruence.
   apply update_other. lia.
@@ -91,26 +92,26 @@ Qed.
 Lemma solves_equations l roots : solves l roots -> forall e, In e (rev (map equation l)) -> value roots e = 0.
 Proof. intros H e. rewrite <- in_rev. induction l; simpl in *; intuition congruence. Qed.
 
-Lemma solves_update bits l roots i x :
-  check_roots bits l = true -> (length l <= i)%nat -> solves l roots -> solves l (update roots i x).
+Lemma solves_update E bits l roots i x :
+  check_roots E bits l = true -> (length l <= i)%nat -> solves l roots -> solves l (update roots i x).
 Proof.
   induction l as [| r l IH]; [easy |]. cbn [check_roots solves length]. rewrite !andb_true_iff.
   intros [[[[? _] Hsmooth] _] _] Hi (? & ? & ?).
   rewrite update_other, (value_update _ _ _ _ _ _ Hi Hsmooth) by lia. auto with arith.
 Qed.
 
-Theorem roots_exist bits l : check_roots bits l = true -> {roots | solves l roots}.
+Theorem roots_exist E bits l : check_roots E bits l = true -> {roots | solves l roots}.
 Proof.
   induction l as [| r l IH]; [now exists (fun _ => 0) |]. cbn [check_roots].
   intros [[[[Hl Hends]%andb_prop Hsmooth]%andb_prop Hlow]%andb_prop Hhigh]%andb_prop.
   destruct (IH Hl) as [roots Hroots]. pose (at_ := update roots (length l)).
-  assert (Hearlier : forall x, solves l (at_ x)) by (intros; now apply (solves_update bits)).
+  assert (Hearlier : forall x, solves l (at_ x)) by (intros; now apply (solves_update E bits)).
   assert (M : forall a b x, Q2R a <= x <= Q2R b ->
-    model (Precise.intervals bits (ends_of (Build_crossing a b (equation r) :: l))) (at_ x)).
-  { intros a b x Hx. apply Precise.intervals_model. intros j a' b'. simpl.
+    model (enclose E bits (ends_of (Build_crossing a b (equation r) :: l))) (at_ x)).
+  { intros a b x Hx. apply enclose_model. intros j a' b'. simpl.
     destruct (Nat.eqb_spec j (length l)) as [-> |]; [| now apply solves_within].
     intros [= <- <-]. unfold at_. now rewrite update_same. }
-  destruct (IVT_interv (fun x => value (at_ x) (equation r)) (Q2R (lower r)) (Q2R (upper r))) as (x & Hx & E).
+  destruct (IVT_interv (fun x => value (at_ x) (equation r)) (Q2R (lower r)) (Q2R (upper r))) as (x & Hx & Hzero).
   - intros x Hx. apply (value_continuous (M _ _ x Hx) _ _ Hsmooth).
   - apply Qlt_Rlt, Qnot_le_lt. intros H%Qle_bool_iff. now rewrite H in Hends.
   - apply (positive_value (M _ _ _ (conj (Rle_refl _) (Rle_refl _)))) in Hlow. simpl in Hlow. lra.

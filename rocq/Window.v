@@ -19,7 +19,8 @@ Fixpoint all_words {T} (alphabet : list N) (prepend : N -> T -> T) (test : list 
   end.
 
 Lemma all_words_at {T} k (prepend : N -> T -> T) test front : is_word k front -> forall word t,
-  all_words (letters k) prepend test (length front) word t = true -> test (front ++ word) (fold_right prepend t front) = true.
+  all_words (letters k) prepend test (length front) word t = true ->
+  test (front ++ word) (fold_right prepend t front) = true.
 Proof.
   induction front as [| x front IH] using rev_ind; [easy |]. intros [Hfront Hx%Forall_inv]%Forall_app word t.
   rewrite last_length, fold_right_app, <- app_assoc. intros H. apply (IH Hfront), (all_below_at k _ _ H Hx).
@@ -45,7 +46,8 @@ Section Compute.
       mass_of (moves W x s) (fun m => (output m =? y)%N && (next m =? t)%N))))).
 
   (** [mass s] is the probability of the [recent] outputs and the state s. *)
-  Definition visit (law : N -> N -> N -> N -> option A) (cost : tree (N -> A)) : N -> list N -> list N -> (N -> option A) -> A :=
+  Definition visit (law : N -> N -> N -> N -> option A) (cost : tree (N -> A))
+      : N -> list N -> list N -> (N -> option A) -> A :=
     let all := letters (states W) in
     let all_keys := keys (states W) in
     let ys := letters (outputs W) in
@@ -53,7 +55,8 @@ Section Compute.
     fun u => fix visit word recent mass :=
       if mass_total all mass then
         match word with
-        | [] => if_leaf (descend cost (path recent)) (divergence (outputs W) (fun y => mass_total all (update u y mass)))
+        | [] => if_leaf (descend cost (path recent))
+                  (divergence (outputs W) (fun y => mass_total all (update u y mass)))
         | x :: rest => total ys (fun y => visit rest (y :: recent) (memo all_keys (update x y mass)))
         end
       else integer A 0.
@@ -87,7 +90,8 @@ Section Rewards.
     forall past s, (s < states W)%N -> above M (lookup (rewards s) (path W past)) (f past s).
 
   Lemma passes_cover all ways' word rewards f : (forall x s, ways' x s = ways W x s) ->
-    is_word (inputs W) word -> covers rewards f -> covers (fold_right (pass A W all ways') rewards word) (after W word f).
+    is_word (inputs W) word -> covers rewards f ->
+    covers (fold_right (pass A W all ways') rewards word) (after W word f).
   Proof using HW.
     intros Hways Hword Hf. induction Hword as [| x word Hx _ IH]; [easy |]. intros past s Hs.
     cbn [fold_right after]. set (later := fold_right _ rewards word) in *. unfold pass. rewrite memo_eq, Hways.
@@ -112,7 +116,8 @@ Section Rewards.
     all: destruct (mass_total _ mass) eqn:E; [| rewrite (no_mass M _ _ _ _ Hmass E); apply means_above, integer_means].
     - pose proof (lookup_descend (tree_map (@costs A (outputs W)) contexts) (path W recent) (path W past)) as Hcost.
       destruct descend as [cost |]; [| apply unknown_above]. cbn [lookup if_leaf after fold_right] in *.
-      unfold path in Hcost. rewrite Hcost, <- flat_map_app, lookup_map. unfold gain. rewrite (advance_weighted HW) by easy.
+      unfold path in Hcost. rewrite Hcost, <- flat_map_app, lookup_map.
+      unfold gain. rewrite (advance_weighted HW) by easy.
       erewrite sum_ext by (intros; symmetry; apply sum_scale).
       apply divergence_above; [| apply HG ..]. intros y _. apply mass_total_weighs. auto.
     - cbn [after fold_right]. rewrite (advance_weighted HW) by easy. apply total_above. intros y _.
@@ -125,7 +130,8 @@ Theorem window_sound {A roots} (M : model A roots) W rate w h f :
   capacity_at_most W f (value roots rate).
 Proof.
   intros HW Hcheck Hf. destruct (table_bounded (value roots) h) as [c Hc].
-  apply (by_potentials W f _ c (width w) 0 (fun _ past => @chances A roots (outputs W) (lookup (contexts w) (path W past))) HW);
+  apply (by_potentials W f _ c (width w) 0
+           (fun _ past => @chances A roots (outputs W) (lookup (contexts w) (path W past))) HW);
     [intros; apply (chances_test M) |].
   intros start n encoder G Hstart Hobeys HG.
   exists (fun past s => value roots (entry h (place W s (upcoming (sender f encoder) (width w) past)))).
@@ -143,7 +149,8 @@ Proof.
       assert (H : covers (W := W) M rewards (after W (upcoming (sender f encoder) (width w) past)
                                                (gain W G (planned (sender f encoder) (width w) past)))).
       { apply (passes_cover M HW); [intros; now rewrite !memo_eq | easy |]. intros before t Ht.
-        rewrite memo_eq, !lookup_map. apply (reward_above M HW Hu Ht (fun past => lookup (contexts w) (path W past))), HG. }
+        rewrite memo_eq, !lookup_map.
+        apply (reward_above M HW Hu Ht (fun past => lookup (contexts w) (path W past))), HG. }
       specialize (H past s Hs). destruct (rewards s); [exact H | apply unknown_above].
     + rewrite <- (sum_at _ _ (after W _ _ past) Hs). apply (visit_above M HW HG _ past _ Hu Hword []).
       intros t _. destruct (s =? t)%N; [split; [apply integer_means | lra] | easy].

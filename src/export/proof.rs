@@ -35,7 +35,8 @@ pub struct Bound {
 
 /// As `certificate` in `rocq/Checker.v`.
 pub struct Proof {
-    pub bits: u32,
+    /// The precision of the exact numbers. `None` where doubles are enough for them too.
+    pub bits: Option<u32>,
     pub crossings: Vec<Crossing>,
     pub inferences: Vec<Inference>,
     pub in_doubles: bool,
@@ -176,7 +177,15 @@ impl Prover<'_> {
             logarithms = rehearsal.logarithms.get();
         }
         let proves = self.bounds.iter().map(|bound| follows(bound, rate, &exact)).collect();
-        let (bits, in_doubles, rate) = (base.bits_in_rocq(), way == Way::Doubles, rate.clone());
+        // `Print Assumptions` is quicker for a proof that rests on one kind of interval.
+        let is_plain = |bound: &Bound| {
+            let is_rate = rate.as_rational().is_some_and(|rate| bound.spelt.as_rational() == Some(rate));
+            is_rate || Doubles.proves(&Comparison(rate.clone(), Order::Less, bound.spelt.clone()))
+        };
+        let in_doubles = way == Way::Doubles;
+        let is_all_in_doubles = in_doubles && roots.is_empty() && self.bounds.iter().all(is_plain);
+        let bits = (!is_all_in_doubles).then(|| base.bits_in_rocq());
+        let rate = rate.clone();
         let has_doubt = exact.has_doubt.get();
         Ok((Some(Proof { bits, crossings, inferences, in_doubles, rate, program, logarithms, proves }), has_doubt))
     }

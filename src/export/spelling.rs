@@ -7,7 +7,7 @@ use rug::Rational;
 
 use super::formula::{Binary, Formula, Unary};
 use crate::meaning::eval::{Evaluator, Frame, Value};
-use crate::number::{Real, Signs};
+use crate::number::{Real, Signs, bits};
 use crate::read::certificate::{Function, Local, Meaning, Node, Term, read_constant};
 use crate::read::syntax::tree::Operator;
 use crate::read::syntax::{Literal, Source};
@@ -16,6 +16,7 @@ use crate::stop::{Result, Stop};
 /// Operands and operators in one formula, and the greatest whole exponent.
 const LONGEST: usize = 2000;
 const HIGHEST_POWER: u32 = 4000;
+const LONGEST_DECIMAL: usize = 250;
 
 #[derive(Clone, Copy)]
 pub struct Speller<'a> {
@@ -146,7 +147,9 @@ impl Speller<'_> {
         let (text, value): (&str, Rational) = (text.trim(), literal.to_rational());
         let is_plain =
             text.starts_with(|c: char| c.is_ascii_digit()) && text.chars().all(|c| "0123456789.e+-".contains(c));
-        match is_plain && Literal::read(text).is_ok_and(|read| read.to_rational() == value) {
+        // Rocq does not reduce a decimal, and hundreds of idle zeros would overflow its doubles.
+        let is_lean = text.len() <= LONGEST_DECIMAL || bits(&value) as usize > 4 * LONGEST_DECIMAL;
+        match is_plain && is_lean && Literal::read(text).is_ok_and(|read| read.to_rational() == value) {
             true => Formula::Decimal(value, text.into()),
             false => Formula::Fraction(value),
         }

@@ -28,10 +28,12 @@ pub fn module(name: &str, channel: &str, proof: &Proof) -> String {
     let crossings = list(crossings);
     let inferences = proof.inferences.iter().map(|inference| writer.inference(inference)).collect();
     let fields = [
-        format!("bits := {}", proof.bits),
+        proof
+            .bits
+            .map_or("intervals := doubles; bits := 53".into(), |bits| format!("intervals := precise; bits := {bits}")),
         format!("crossings := {crossings}"),
         format!("inferences := {}", writer.long_list(inferences)),
-        format!("in_doubles := {}", proof.in_doubles),
+        format!("shortcut := {}", if proof.in_doubles { "Some doubles" } else { "None" }),
         format!("stand_in := {}", proof.program.stand_in.as_ref().map_or("None".into(), |it| writer.stand_in(it))),
         format!("rate := {}", writer.formula(&proof.rate)),
         format!("solution := {}", writer.program()),
