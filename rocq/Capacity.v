@@ -4,7 +4,7 @@
     fractions, and [N] and [nat] are both the integers from 0. [f x y] is f(x, y), [fun x => e] is
     the function that takes x to e, and [a :: l] is the list l with a put in front. *)
 
-From Coq Require Import QArith Reals List Bool.
+From Coq Require Import NArith QArith Reals List Bool.
 Import ListNotations.
 Local Open Scope R_scope.
 

@@ -70,7 +70,7 @@ Proof.
   { intros a H Ha%(positive_value M). apply (continuity_pt_comp (f a) ln _ H), derivable_continuous_pt.
     eexists. now apply derivable_pt_lim_ln. }
   induction e as [| j | a IHa b IHb | a IH | a IHa b IHb | a IH | a IH n | a IHa b IHb | a IH | a IH | a IH | a IH];
-    cbn [is_smooth value]; rewrite ?andb_true_iff; intuition.
+    cbn [is_smooth value]; rewrite ?andb_true_iff; intuition auto.
   - unfold update. destruct (j =? k)%nat; [apply derivable_continuous, derivable_id | apply Hconst].
   - now apply (continuity_pt_plus (f a) (f b)).
   - now apply (continuity_pt_opp (f a)).

@@ -1,6 +1,6 @@
 (** * Finite sums, alphabets and logarithms *)
 
-From Coq Require Export QArith Qreals Reals List Bool Lia Lra.
+From Coq Require Export Arith NArith ZArith QArith Qreals Reals List Bool Lia Lra.
 From Bellcert Require Export Capacity.
 Export ListNotations.
 Global Open Scope R_scope.

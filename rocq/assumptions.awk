@@ -24,9 +24,14 @@ FILENAME == ARGV[1] {
 /^Axioms:$/ || /^Closed under the global context$/ { answers++; next }
 
 # The type of an assumption follows its name, on indented lines.
-/^[^ ]/ && !($1 in allowed) && $1 !~ /^(PrimInt63|Uint63|Uint63Axioms|PrimFloat|FloatAxioms)\.[A-Za-z0-9_]+$/ {
-    print "This assumption is not allowed: " $0
-    failed = 1
+/^[^ ]/ && !($1 in seen) {
+    seen[$1]
+    if ($1 in allowed) of_reals = of_reals "  " $1 "\n"
+    else if ($1 ~ /^(PrimInt63|Uint63|Uint63Axioms|PrimFloat|FloatAxioms)\.[A-Za-z0-9_]+$/) of_machine++
+    else {
+        print "This assumption is not allowed: " $0
+        failed = 1
+    }
 }
 
 END {
@@ -37,5 +42,6 @@ END {
     }
     if (failed) exit 1
     printf "\n%s\n", statements
-    print "Rocq has checked this. It assumes only the standard real numbers, and machine integers and floats."
+    printf "Rocq has checked this, from the axioms of the standard real numbers,\n%s", of_reals
+    printf "and %d assumptions on machine integers and floats. Certificate.log lists them all.\n", of_machine
 }

@@ -300,7 +300,7 @@ fn make_checks_the_assumptions() {
 #[test]
 #[ignore = "needs Rocq; `.ci/rocq` installs it and runs this"]
 fn rocq_checks_each_kind_of_certificate() {
-    let mut all = String::from("From Coq Require QArith Reals List.\nFrom Bellcert Require Capacity Data.\n");
+    let mut all = String::from("From Coq Require NArith QArith Reals List.\nFrom Bellcert Require Capacity Data.\n");
     for (number, (text, options, _)) in kinds().iter().enumerate() {
         let theory = theory(text, options).replace("Require Import", "Import").replace("From Coq ", "");
         let lines = theory.lines().filter(|line| !line.starts_with("Print") && !line.ends_with("Require Data."));

@@ -13,7 +13,7 @@ use crate::text::abridge;
 use reals::Names;
 
 const PRELUDE: &str = "\
-From Coq Require Import QArith Reals List.
+From Coq Require Import NArith QArith Reals List.
 From Bellcert Require Import Capacity.
 From Bellcert Require Data.
 Import ListNotations.
@@ -23,6 +23,7 @@ Local Open Scope N_scope.
 const ASKED_ALONE: usize = 2;
 /// Beyond so many logarithms Rocq takes minutes: in doubles, and at a higher precision.
 const MANY_LOGARITHMS: [usize; 2] = [2_000_000, 20_000];
+const MANY_ENTRIES: usize = 500_000;
 
 pub struct Document<'a> {
     pub name: &'a str,
@@ -186,11 +187,10 @@ impl Document<'_> {
             text += &format!("  left out  {}\n            {}\n", plain(&self.claims[*claim]), plain(why));
         }
         for proof in self.chapters.iter().map(|chapter| &chapter.proof) {
-            if proof.logarithms > MANY_LOGARITHMS[usize::from(!proof.in_doubles)] {
-                text += &format!(
-                    "  slow      Rocq must compute {} logarithms, which takes minutes or more\n",
-                    proof.logarithms
-                );
+            let (entries, logarithms) = (proof.program.h.len() + proof.program.rows().len(), proof.logarithms);
+            if entries > MANY_ENTRIES || logarithms > MANY_LOGARITHMS[usize::from(!proof.in_doubles)] {
+                let work = format!("{entries} entries and {logarithms} logarithms");
+                text += &format!("  slow      for {work}, Rocq may need many minutes and gigabytes\n");
             }
         }
         text
