@@ -25,6 +25,7 @@ mod budget;
 #[cfg(feature = "python")]
 mod cli;
 mod explain;
+mod export;
 mod inspect;
 mod kernel;
 mod limits;
