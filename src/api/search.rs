@@ -39,6 +39,13 @@ impl Search {
         self
     }
 
+    /// Takes the draft for a certificate that a search has written, and goes on from it. No bound gets worse.
+    #[must_use]
+    pub fn continuing(mut self) -> Search {
+        self.goal.continues = true;
+        self
+    }
+
     /// Seeds the local search among graphs.
     #[must_use]
     pub fn seed(mut self, seed: u64) -> Search {

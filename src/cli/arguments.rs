@@ -130,6 +130,9 @@ pub struct Solve {
     /// Find a lower bound too
     #[arg(long)]
     pub lower: bool,
+    /// Go on from MODEL, a certificate that `solve` has written; no bound gets worse
+    #[arg(long = "continue", conflicts_with_all = ["sweep", "table", "set"])]
+    pub continues: bool,
     /// Solve at evenly spaced values of a parameter, and write a table and a plot
     #[arg(long, value_name = "NAME=FROM:TO:COUNT")]
     pub sweep: Option<Sweep>,

@@ -87,11 +87,12 @@ impl Solver<'_> {
         setting: Option<&String>,
         progress: &Progress,
     ) -> Result<Attempt, String> {
-        let Solve { nodes, lower, seed, set, checking, .. } = self.arguments;
+        let Solve { nodes, lower, continues, seed, set, checking, .. } = self.arguments;
         let search = Search::new(time).seed(*seed).until(Arc::clone(&self.stop));
         let search = nodes.map(usize::from).into_iter().fold(search, Search::nodes);
         let search = self.tables.iter().cloned().fold(search, Search::table);
         let search = if *lower { search.lower() } else { search };
+        let search = if *continues { search.continuing() } else { search };
         let options = set.iter().chain(setting).fold(checking.options(), Options::set);
         let show = |news: &str| progress.show(&setting.map_or(news.into(), |setting| format!("{setting}; {news}")));
 

@@ -41,7 +41,7 @@ pub struct Notes {
 
 impl<'a> Context<'a> {
     pub fn new(instance: &'a Instance<'a>, notes: &'a Notes) -> Context<'a> {
-        let Instance { certificate, constants, case, is_free, .. } = instance;
+        let Instance { certificate, constants, guarded: case, is_free, .. } = instance;
         Context { certificate, constants, case, instance, free: *is_free, notes }
     }
 

@@ -185,6 +185,29 @@ impl<'a> Suspect<'a> {
         }
     }
 
+    /// The same where the reward is finite, and is shown by its decimals alone. `h` and `next_h` are checked.
+    pub fn violates_long_bound(&self, input: usize, (h, next_h): (Real, Real)) -> Result<Refutation> {
+        const FIRST_BITS: u32 = 96;
+        let (replay, state, case) = (&self.replay, &self.state, self.context.case);
+        confirm(replay.contains(state))?;
+        let reward = replay.reward(state, input)?.ok_or_else(unconfirmed)?;
+        let residual = replay.residual_with(&reward, state, input)?;
+        let rest = self.context.rho()?.add(&h)?.sub(&next_h)?;
+        confirm(self.overlap(&rest, &replay.residual_with(&Number::from(0), state, input)?))?;
+        confirm(self.overlap(&h, &replay.h(state)?))?;
+        let ends = |number: &Number| {
+            let (lower, upper) = number.enclose(FIRST_BITS, case)?.and_then(|it| it.ends()).ok_or_else(unconfirmed)?;
+            Ok((upper < 0, Quantity::between(&lower.into(), &upper.into(), case)?))
+        };
+        let ((is_negative, residual), (_, reward)) = (ends(&residual)?, ends(&reward)?);
+        confirm(Ok(is_negative))?;
+        let [rho, h, next_h] = [&self.context.rho()?, &h, &next_h].map(|value| Quantity::new(value, case));
+        let message = format!("the residual of action {} is negative", self.label(input));
+        let mut fault = self.fault(Diagnostic { message, span: None, help: None }, Some(input));
+        fault.counterexample.terms = Some(Terms { rho: rho?, h: h?, reward, next_h: next_h?, residual });
+        Ok(fault)
+    }
+
     /// The policy's residual is not 0, or without a policy, no action's is. `steps` has every action.
     pub fn is_not_attained(&self, steps: &[Step], policy: Option<usize>) -> Result<Refutation> {
         let case = self.context.case;

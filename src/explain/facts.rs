@@ -3,7 +3,9 @@
 use super::context::Context;
 use super::{ChannelFacts, Findings, GraphFacts, ProgramFacts, Quantity, RootFacts, SourceFacts};
 use crate::meaning::model::{Model, channel_is_indecomposable, is_jointly_indecomposable};
-use crate::read::certificate::{Alphabet, CapacityBound, Certificate, Claim, GraphKind, Meaning, Node, Side, Term};
+use crate::read::certificate::{
+    Alphabet, CapacityBound, Certificate, Claim, GraphKind, Meaning, Node, Side, SourceKind, Term,
+};
 use crate::read::syntax::Source;
 use crate::read::syntax::tree::{Bellman, Dp, Range, TableName};
 use crate::text::{abridge, count, one_line};
@@ -58,14 +60,17 @@ pub fn describe(
             _ => count(shape.dp_axes().size(), "state"),
         },
     });
-    let sender = |order| SourceFacts { order, depth: certificate.depth, bound: None };
+    let sender = |order| SourceFacts { order, modes: None, depth: certificate.depth, bound: None };
     Findings {
         title: certificate.title.clone(),
         cites: certificate.cites.clone(),
         channel: Some(channel),
         graph,
         program,
-        source: shape.source.map(|(order, _)| sender(Some(order))),
+        source: shape.source.as_ref().map(|(kind, _)| match kind {
+            SourceKind::Markov(order) => sender(Some(*order)),
+            SourceKind::Modes(modes) => SourceFacts { modes: Some(modes.size()), ..sender(None) },
+        }),
         encoder: certificate.tables.get(&TableName::Encoder).map(|_| sender(shape.encoder_memory)),
         ..numbers(certificate, source, context)
     }

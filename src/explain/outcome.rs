@@ -130,6 +130,8 @@ pub struct MemberFacts {
 pub struct SourceFacts {
     /// How many last inputs it sees; `None` for an encoder that sees the state.
     pub order: Option<usize>,
+    /// In its place, for a source on an automaton.
+    pub modes: Option<usize>,
     /// `None` if it is infinite.
     pub depth: Option<usize>,
     /// A number that the capacity is at least, or why there is none. Left out for free parameters.

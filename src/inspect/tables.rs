@@ -86,6 +86,7 @@ pub fn value(evaluator: Evaluator, name: TableName, index: usize) -> Result<Valu
         TableName::Allowed => return Ok(Real::from(i64::from(evaluator.condition_entry(table, index)?)).into()),
         TableName::NextState => shape.state_axes(),
         TableName::NextNode => shape.node_axes(),
+        TableName::NextMode => shape.mode_axes(),
         TableName::Policy => Axes::repeat(&shape.inputs, 1),
         _ => return evaluator.entry(table, index).map(Value::from),
     };

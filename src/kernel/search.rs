@@ -3,12 +3,15 @@
 use std::rc::Rc;
 
 use super::Answer;
+use super::machine::Residual;
 use super::machine::contexts::Edge;
 use super::machine::mixture::Row;
 use super::signs::{Doubt, Empty, Function, Region, Sample, System};
 use super::simplex::{Cell, Cut};
 use crate::budget::{Budget, Clock};
+use crate::meaning::model::Model;
 use crate::number::{Case, Real, Signs};
+use crate::read::syntax::tree::Dp;
 use crate::stop::Result;
 
 pub trait Search {
@@ -24,6 +27,8 @@ pub trait Search {
     fn likely_signs(&self, region: &Region, function: &Function, case: &Case) -> Result<Signs>;
     /// A weight for each row, such that their sum is false.
     fn weights(&self, system: &System, case: &Case) -> Result<Option<Vec<Real>>>;
+    /// An h for a finite program, given its residuals with h = 0.
+    fn relative_values(&self, model: &Model, dp: Dp, without_h: &[Residual], budget: &Budget) -> Result<Vec<f64>>;
     /// For one Markov chain.
     fn in_chain(&self) -> Box<dyn ChainSearch>;
 }

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use super::dependence::Dependences;
 use super::{Real, Signs};
 use crate::budget::Budget;
-use crate::stop::Result;
+use crate::stop::{Result, Stop};
 
 /// Answers for a number that holds variables. Each answer is true at every point of the case.
 pub trait Oracle {
@@ -27,6 +27,7 @@ pub struct Case {
     budget: Rc<Budget>,
     oracle: Option<Rc<dyn Oracle>>,
     dependences: Rc<Dependences>,
+    pub(super) is_guarded: bool,
 }
 
 impl Deref for Case {
@@ -39,7 +40,7 @@ impl Deref for Case {
 impl Case {
     /// For numbers without variables.
     pub fn new(budget: Budget) -> Case {
-        Case { budget: Rc::new(budget), oracle: None, dependences: Rc::default() }
+        Case { budget: Rc::new(budget), oracle: None, dependences: Rc::default(), is_guarded: false }
     }
 
     #[cfg(test)]
@@ -49,7 +50,19 @@ impl Case {
 
     /// Another case that spends the same budget.
     pub fn with_oracle(&self, oracle: Rc<dyn Oracle>) -> Case {
-        Case { oracle: Some(oracle), ..self.clone() }
+        Case { oracle: Some(oracle), is_guarded: false, ..self.clone() }
+    }
+
+    /// The same case, for code that is not trusted. An oracle takes a number to be defined, so a split by the sign of
+    /// one from another case could lose the points where it is not. Here that is proved first.
+    pub fn guarded(&self) -> Case {
+        Case { is_guarded: true, ..self.clone() }
+    }
+
+    /// The case without its guard, once the number is proved to have a value in it.
+    pub(super) fn admitting(&self, value: &Real) -> Result<Case> {
+        let case = Case { is_guarded: false, ..self.clone() };
+        if value.is_defined(&case)? { Ok(case) } else { Err(Stop::unknown("a number has no value in this case")) }
     }
 
     pub fn with_steps(&self, steps: usize) -> Case {

@@ -172,6 +172,7 @@ impl Real {
         // Its range is hard to see once it is written out in logarithms.
         let entropy = sum.finish()?;
         if let Some(oracle) = case.oracle().filter(|_| !entropy.is_fixed()) {
+            let case = &if case.is_guarded { case.admitting(&entropy)? } else { case.clone() };
             oracle.note(&entropy, Signs::NONNEGATIVE, case)?;
             oracle.note(&Real::from(1).sub(&entropy)?, Signs::NONNEGATIVE, case)?;
         }

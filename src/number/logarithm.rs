@@ -147,7 +147,11 @@ fn balanced(positive: Polynomial, case: &Case) -> Result<Real> {
     let mut candidates = Vec::new();
     for powers in groups.keys() {
         let exponent = powers.exponent_of_powers()?;
-        let scaled = Real::from(positive.clone()).mul(&exponent.neg().exp2(case)?)?.with_powers_joined(case)?;
+        let scale = match exponent.neg().exp2(case) {
+            Err(Stop::TooLarge(_)) => continue,
+            scale => scale?,
+        };
+        let scaled = Real::from(positive.clone()).mul(&scale)?.with_powers_joined(case)?;
         let factors = scaled.parts().numerator.factors(case)?.powers.into_keys();
         let core: Vec<Polynomial> = factors.filter(|factor| factor.atoms().any(Atom::is_power)).collect();
         let mut large = 0;

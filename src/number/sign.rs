@@ -16,6 +16,7 @@ impl Real {
     pub fn is(&self, signs: Signs, case: &Case) -> Result<bool> {
         match case.oracle() {
             _ if self.is_fixed() => Ok(signs.allows(self.sign(case)?)),
+            Some(_) if case.is_guarded => self.is(signs, &case.admitting(self)?),
             Some(oracle) => oracle.has_sign(self, signs, case),
             None => Err(Stop::unknown("a variable has no range here")),
         }

@@ -155,12 +155,13 @@ fn member(MemberFacts { values, findings: own }: &MemberFacts) -> Value {
 }
 
 fn source(
-    SourceFacts { order, depth, bound }: &SourceFacts,
+    SourceFacts { order, modes, depth, bound }: &SourceFacts,
     order_key: &'static str,
     bound_key: &'static str,
 ) -> Value {
     let fields = [
         (order_key, order.map(Value::from)),
+        ("modes", modes.map(Value::from)),
         ("depth", Some(depth.map_or("infinite".into(), Value::from))),
         (bound_key, bound.as_ref().and_then(|bound| bound.as_ref().ok()).map(quantity)),
         ("obstacle", bound.clone().and_then(Result::err).map(Value::from)),

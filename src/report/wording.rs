@@ -159,7 +159,9 @@ impl Rows {
         let depth =
             |depth: Option<usize>| depth.map_or("to infinite depth".into(), |depth| format!("to depth {depth}"));
         if let Some(source) = &findings.source {
-            self.add("source", &format!("markov({}), {}", source.order.unwrap_or(0), depth(source.depth)));
+            let markov = format!("markov({})", source.order.unwrap_or(0));
+            let kind = source.modes.map_or(markov, |modes| count(modes, "mode"));
+            self.add("source", &format!("{kind}, {}", depth(source.depth)));
         }
         if let Some(encoder) = &findings.encoder {
             let sees = match encoder.order {

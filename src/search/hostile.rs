@@ -11,6 +11,7 @@ use rug::Rational;
 use super::Strategy;
 use super::chain::Iteration;
 use crate::budget::{Budget, Clock};
+use crate::kernel::machine::Residual;
 use crate::kernel::machine::contexts::Edge;
 use crate::kernel::machine::mixture::Row;
 use crate::kernel::signs::{
@@ -18,7 +19,9 @@ use crate::kernel::signs::{
 };
 use crate::kernel::simplex::{Cell, Cut};
 use crate::kernel::{Answer, ChainSearch, Mixtures, Proof, Proposal, Proposals, Search};
+use crate::meaning::model::Model;
 use crate::number::{Case, Real, Signs};
+use crate::read::syntax::tree::Dp;
 use crate::stop::Result;
 
 /// Between its lies it is honest, so that a proof gets far enough for a lie to matter.
@@ -196,6 +199,14 @@ impl Search for Hostile {
 
     fn weights(&self, system: &System, case: &Case) -> Result<Option<Vec<Real>>> {
         if self.lies() { Ok(Some(self.numbers(system.rows.len()))) } else { self.honest.weights(system, case) }
+    }
+
+    fn relative_values(&self, model: &Model, dp: Dp, without_h: &[Residual], budget: &Budget) -> Result<Vec<f64>> {
+        if !self.lies() {
+            return self.honest.relative_values(model, dp, without_h, budget);
+        }
+        let (lies, mut random) = ([0.0, 1.0, -1e9, f64::NAN, f64::INFINITY], self.random.borrow_mut());
+        Ok((0..random.usize(..=without_h.len())).map(|_| lies[random.usize(..lies.len())]).collect())
     }
 
     fn in_chain(&self) -> Box<dyn ChainSearch> {

@@ -11,16 +11,20 @@ pub mod posterior;
 pub mod region;
 pub mod simplex;
 mod ties;
+pub mod values;
 
 use std::cell::{Cell as Flag, RefCell};
 use std::rc::Rc;
 
 use crate::budget::Budget;
+use crate::kernel::machine::Residual;
 use crate::kernel::machine::mixture::Row;
 use crate::kernel::signs::{Doubt, Empty, Function, Prover, Region, Sample, System};
 use crate::kernel::simplex::Cell;
 use crate::kernel::{Answer, ChainSearch, Mixtures, Proposals, Search};
+use crate::meaning::model::Model;
 use crate::number::{Case, Real, Signs};
+use crate::read::syntax::tree::Dp;
 use crate::stop::{Result, Stop};
 use region::{Binomials, Sampling};
 
@@ -84,6 +88,10 @@ impl Search for Strategy {
         region::weights(system, self, case)
     }
 
+    fn relative_values(&self, model: &Model, dp: Dp, without_h: &[Residual], budget: &Budget) -> Result<Vec<f64>> {
+        values::relative_values(model, dp, without_h, budget)
+    }
+
     fn in_chain(&self) -> Box<dyn ChainSearch> {
         Box::new(chain::Iteration::default())
     }
@@ -98,6 +106,7 @@ pub fn with_effort<T>(case: &Case, steps: usize, work: impl FnOnce(&Case) -> Res
 }
 
 #[allow(clippy::float_arithmetic)]
+#[inline(always)]
 pub fn add_multiple(sum: &mut [f64], times: f64, term: &[f64]) {
     sum.iter_mut().zip(term).for_each(|(sum, term)| *sum += times * term);
 }

@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use super::earlier::Earlier;
 use super::settings::{Settings, commented};
 use super::{Failure, Found, Goal};
 use crate::budget::Clock;
@@ -15,7 +16,7 @@ use crate::meaning::eval::{Evaluator, FiniteDynamics, belief_at};
 use crate::meaning::model::{self, Channel, Model, channel_is_indecomposable};
 use crate::number::{Case, Real};
 use crate::read::certificate::{Additions, Alphabet, Axes, Certificate, Outline, Side, bounds_sought, read};
-use crate::read::syntax::tree::{Bellman, Dp, Statement, StatementKind, TableName};
+use crate::read::syntax::tree::{AlphabetName, Bellman, Dp, Statement, StatementKind, TableName};
 use crate::read::syntax::{Source, parse_file};
 use crate::read::warnings::Warning;
 use crate::search;
@@ -53,13 +54,15 @@ pub struct Draft {
     pub wants_encoder_claim: bool,
     pub encoder_memory: Option<usize>,
     pub given: Given,
+    pub earlier: Earlier,
 }
 
 /// The numbers that a draft gives.
 pub struct Given {
     pub channel: Channel,
     pub kernel: Moves,
-    pub is_indecomposable: bool,
+    /// Whether the rate of a source bounds the capacity.
+    pub takes_a_source: bool,
     pub edges: Vec<usize>,
     /// The labels and definitions, which cannot name anything that is added.
     pub names: HashSet<String>,
@@ -70,7 +73,9 @@ pub struct Given {
     pub states: Vec<String>,
     pub test: Option<Vec<f64>>,
     pub source: Option<Vec<f64>>,
+    pub next_modes: Option<Vec<usize>>,
     pub encoder: Option<Vec<f64>>,
+    pub rho: Option<f64>,
     /// Of a finite program.
     pub h: Option<Vec<f64>>,
     /// For each pair of node and channel state, whether `domain` keeps it.
@@ -83,7 +88,7 @@ pub const SEARCH_DEPTH: usize = 64;
 /// On a larger graph, the rate of an encoder takes too long to prove.
 const ENCODER_NODES: usize = 1 << 12;
 const MAY_LACK: [&str; 6] = ["test", "rho", "h", "source", "encoder", "depth"];
-const UPPER_PARTS: [&str; 9] = ["graph", "nodes", "dp", "bellman", "test", "rho", "h", "policy", "domain"];
+const UPPER_PARTS: [&str; 10] = ["find", "graph", "nodes", "dp", "bellman", "test", "rho", "h", "policy", "domain"];
 
 /// Runs `work` on the model of an incomplete text, whose parameters must each have one value.
 pub fn with_model<T>(
@@ -158,6 +163,11 @@ impl Draft {
         self.outline.has(statement)
     }
 
+    /// Whether it has all of an upper bound.
+    pub fn is_solved(&self) -> bool {
+        self.has("test") && self.has("rho") && (self.has("h") || self.has("find"))
+    }
+
     pub fn asks_for_equation(&self) -> bool {
         asks_for_equation(&self.outline)
     }
@@ -190,14 +200,14 @@ impl Draft {
         }
         if let (Some(Dp::Posterior), Some(span)) = (dp, outline.first("dp")) {
             return Err(Stop::invalid(span, "`solve` does not search in `dp posterior`")
-                .help("leave out the program, and write `claim feedback_capacity <= ?`: `solve` then grows a graph"));
+                .help("leave out the program, and write `claim feedback_capacity >= 0`: `solve` then grows a graph"));
         }
         if let (Some(Dp::Hidden(_)), Some(span)) = (dp, outline.first("dp"))
-            && ((outline.has("h") && !goal.supplies("h")) || asks_for_equation(&outline))
-            && !(outline.has("test") && outline.has("h") && outline.has("rho"))
+            && ((outline.has("h") && !goal.supplies("h")) || outline.has("find") || asks_for_equation(&outline))
+            && !(outline.has("test") && (outline.has("h") || outline.has("find")) && outline.has("rho"))
         {
             return Err(Stop::invalid(span, "for `dp hidden`, `solve` finds h and rho together, for the inequality")
-                .help("leave out `h`, `policy` and `bellman equation`"));
+                .help("leave out `h`, `find h`, `policy` and `bellman equation`"));
         }
         let without = |tables: &[TableName], others: fn(&StatementKind) -> bool| {
             let mut rest = text.clone();
@@ -207,6 +217,7 @@ impl Draft {
                     kind,
                     StatementKind::Claim { .. }
                         | StatementKind::MarkovSource(_)
+                        | StatementKind::Alphabet(AlphabetName::Modes, _)
                         | StatementKind::EncoderMemory(_)
                         | StatementKind::Depth(_)
                         | StatementKind::InfiniteDepth
@@ -219,10 +230,16 @@ impl Draft {
             }
             rest
         };
-        let upper = without(&[TableName::Source, TableName::Encoder], |_| false);
-        let model = without(&[TableName::Source, TableName::Encoder, TableName::H, TableName::Policy], |kind| {
-            matches!(kind, StatementKind::Dp(_) | StatementKind::Domain(_) | StatementKind::Bellman(_))
-        });
+        let upper = without(&[TableName::Source, TableName::NextMode, TableName::Encoder], |_| false);
+        let model = without(
+            &[TableName::Source, TableName::NextMode, TableName::Encoder, TableName::H, TableName::Policy],
+            |kind| {
+                matches!(
+                    kind,
+                    StatementKind::Dp(_) | StatementKind::Domain(_) | StatementKind::Bellman(_) | StatementKind::FindH
+                )
+            },
+        );
         let has = |names: &[&str]| names.iter().any(|name| outline.has(name));
 
         // Stand-ins let the rest be read. Whatever speaks of the graph needs the author's own.
@@ -233,7 +250,7 @@ impl Draft {
                 dp.is_none() && !has(&["h", "policy"]) && (outline.has("allowed") || !outline.has("domain")),
                 "dp feedback\n",
             ),
-            (source_order.is_none() && depth.is_some() && !has(&["encoder", "encoder memory"]), "source markov(0)\n"),
+            (!outline.has_source() && depth.is_some() && !has(&["encoder", "encoder memory"]), "source markov(0)\n"),
         ] {
             stand_ins += if is_needed { line } else { "" };
         }
@@ -253,7 +270,7 @@ impl Draft {
         let window = if let Some(Dp::Window(length)) = dp { Some(Graph::Markov(length)) } else { None };
         let nodes = graph.as_ref().or(window.as_ref()).map_or(1, |graph| graph.nodes(given.kernel.outputs));
         let has_rate = nodes <= ENCODER_NODES && (!given.kernel.is_unifilar || given.channel.is_connected());
-        let can_encode = has_rate && !outline.has("source markov");
+        let can_encode = has_rate && !outline.has_source();
         let is_encoders = |bound: &_| *bound == (Side::Lower, Some(1)) && (can_encode || outline.has("encoder"));
         let (encoded, sought): (Vec<_>, Vec<_>) = sought.partition(is_encoders);
         let wants_encoder = !outline.has("encoder") && (!encoded.is_empty() || outline.has("encoder memory"));
@@ -264,11 +281,10 @@ impl Draft {
         let is_about_feedback = has_encoder && !claims(Side::Upper) && !has(&["h", "policy", "domain"]);
         let delay = delay.or(is_about_feedback.then_some(1));
         let has_upper = has(&UPPER_PARTS) || goal.nodes.is_some();
-        let has_lower =
-            outline.has("source markov") || (outline.has("depth") && !outline.has("encoder") && !wants_encoder);
+        let has_lower = outline.has_source() || (outline.has("depth") && !outline.has("encoder") && !wants_encoder);
         let wants_upper = has_upper || !has_lower || claims(Side::Upper);
         let wants_lower =
-            has_lower || goal.lower || claims(Side::Lower) || (!has_upper && !wants_encoder && given.is_indecomposable);
+            has_lower || goal.lower || claims(Side::Lower) || (!has_upper && !wants_encoder && given.takes_a_source);
         Ok(Draft {
             text: commented(&text, file, &aside),
             set_aside: aside.into_iter().map(|aside| aside.warning).collect(),
@@ -287,6 +303,7 @@ impl Draft {
             wants_encoder_claim: goal.supplies("encoder") && encoded.is_empty() && has_rate,
             encoder_memory,
             given,
+            earlier: Earlier::default(),
         })
     }
 }
@@ -324,8 +341,12 @@ impl Given {
         Ok(Given {
             names,
             kernel: Moves::new(channel, outputs)?,
-            is_indecomposable: channel_is_indecomposable(channel, evaluator.case())?
-                && (!channel.constrained || channel.is_connected()),
+            takes_a_source: match channel.constrained {
+                true => channel.is_connected(),
+                false => channel_is_indecomposable(channel, evaluator.case())?,
+            },
+            rho: certificate.rho.and_then(|_| evaluator.rho().ok()).map(|rho| near(&rho)),
+            next_modes: model.next_modes.clone(),
             edges: model.graph.edges().listed.unwrap_or_default().to_vec(),
             inputs: labels(&shape.inputs),
             outputs: labels(&shape.outputs),

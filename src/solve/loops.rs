@@ -1,47 +1,56 @@
 //! Pairs that lead back to their own state, such as a constant input. In a long window the best policy seldom
 //! enters one and then stays for long, which steps on the policy overshoot. So each gets a frequency of its own.
 
+use super::ascent::Pace;
 use super::program::Program;
 
 /// In a shorter window no state is so rare.
-const SHORTEST: usize = 7;
-const FREQUENCIES: (f64, f64) = (1e-12, 3e-5);
-/// A loop is held up to this far below the average reward, so that the policy leaves it alone.
-const MARGIN: f64 = 1e-3;
-/// The greatest ratio of a step, in nats, to the reward in excess.
-const RATE: f64 = 20.0;
+const SHORTEST: usize = 4;
+const FREQUENCIES: (f64, f64) = (1e-14, 0.3);
 
 struct Loop {
     pair: usize,
     frequency: f64,
-    rate: f64,
-    last_excess: f64,
+    velocity: f64,
+    pace: Pace,
 }
 
 pub struct Loops(Vec<Loop>);
 
 impl Loops {
-    pub fn new(program: &Program) -> Loops {
-        let pairs = (0..program.permitted.len()).filter(|&pair| program.length >= SHORTEST && program.is_loop(pair));
-        Loops(pairs.map(|pair| Loop { pair, frequency: 1e-7, rate: RATE, last_excess: 0.0 }).collect())
+    /// Each starts with its frequency in `flow`. A state keeps a loop that is its only action.
+    pub fn new(program: &Program, flow: &[f64]) -> Loops {
+        let inputs = program.kernel.inputs;
+        let can_leave = |pair: usize| {
+            (pair - pair % inputs..).take(inputs).any(|other| program.permitted[other] && !program.is_loop(other))
+        };
+        let pairs =
+            (0..flow.len()).filter(|&pair| program.length >= SHORTEST && program.is_loop(pair) && can_leave(pair));
+        let frequency = |pair: usize| flow[pair].clamp(FREQUENCIES.0, FREQUENCIES.1);
+        Loops(pairs.map(|pair| Loop { pair, frequency: frequency(pair), velocity: 0.0, pace: Pace::FIRST }).collect())
     }
 
-    pub fn added_to(&self, flow: &[f64]) -> Vec<f64> {
-        let mut flow = flow.to_vec();
-        self.0.iter().for_each(|it| flow[it.pair] += it.frequency);
-        flow
+    /// The policy never takes them.
+    pub fn pairs(&self) -> impl Iterator<Item = usize> {
+        self.0.iter().map(|it| it.pair)
     }
 
-    /// A loop that earns more than the `average` gains weight. The margin closes with the `gap` to the best rho.
-    pub fn climb(&mut self, rewards: &[f64], average: f64, gap: f64) {
-        let target = average - (1000.0 * gap).clamp(0.0, MARGIN);
+    pub fn add_to(&self, flow: &mut [f64], momentum: f64) {
+        self.0.iter().for_each(|it| flow[it.pair] = it.frequency * (momentum * it.velocity).exp());
+    }
+
+    /// A loop that earns more than the policy's `average` gains weight. Gives the average of all.
+    pub fn climb(&mut self, rewards: &[f64], average: f64, momentum: f64, rate: f64) -> f64 {
+        let (mut earned, mut weight) = (average, 1.0);
         for it in &mut self.0 {
-            let excess = rewards[it.pair] - target;
-            let has_overshot = excess * it.last_excess < 0.0;
-            (it.rate, it.last_excess) = ((it.rate * if has_overshot { 0.5 } else { 1.1 }).clamp(0.1, RATE), excess);
-            let step = (it.rate * excess).clamp(-0.5, 0.5);
-            it.frequency = (it.frequency * step.exp()).clamp(FREQUENCIES.0, FREQUENCIES.1);
+            (earned, weight) = (earned + it.frequency * rewards[it.pair], weight + it.frequency);
+            it.velocity =
+                (momentum * it.velocity + 0.7 * rate * it.pace.scaled(rewards[it.pair] - average)).clamp(-0.5, 0.5);
+            let wanted = it.frequency * it.velocity.exp();
+            it.frequency = wanted.clamp(FREQUENCIES.0, FREQUENCIES.1);
+            it.velocity *= f64::from(it.frequency == wanted);
         }
+        earned / weight
     }
 }
 
@@ -62,24 +71,25 @@ mod tests {
     /// The trapdoor keeps its state for sure only if that is the input: the pairs of nine zeros and of nine ones.
     #[test]
     fn only_the_loops_of_a_long_window_get_a_weight() {
-        let weighted = |program: &Program| {
-            let flow = Loops::new(program).added_to(&vec![0.0; program.permitted.len()]);
-            (0..flow.len()).filter(|pair| flow[*pair] > 0.0).collect::<Vec<_>>()
-        };
+        let weighted =
+            |program: &Program| Vec::from_iter(Loops::new(program, &vec![0.0; program.permitted.len()]).pairs());
         assert_eq!(with_window("use trapdoor", 7, weighted), [0, (1 << 9) - 1]);
-        assert_eq!(with_window("use trapdoor", 6, weighted), [0usize; 0]);
+        assert_eq!(with_window("use trapdoor", 3, weighted), [0usize; 0]);
     }
 
     /// The node of a loop is left with the frequency `EXIT`, so the best test pays the loop log2(1 + EXIT/weight).
     #[test]
-    fn a_weight_settles_where_its_loop_earns_just_below_the_average() {
+    fn a_weight_settles_where_its_loop_earns_the_average() {
         const EXIT: f64 = 1e-9;
-        for (average, gap, earned) in [(0.5, 1.0, 0.499), (0.5, 0.0, 0.5), (0.01, 1e-7, 0.0099), (4.0, 0.0, 4.0)] {
-            let mut loops = with_window("use trapdoor", 7, Loops::new);
-            let reward = |weight: &f64| (1.0 + EXIT / weight).log2();
-            let rewards = |loops: &Loops| loops.added_to(&[0.0; 512]).iter().map(reward).collect::<Vec<_>>();
-            (0..200).for_each(|_| loops.climb(&rewards(&loops), average, gap));
-            assert!((rewards(&loops)[0] - earned).abs() < 1e-6, "{} for {earned}", rewards(&loops)[0]);
+        for average in [0.5, 0.01, 4.0] {
+            let mut loops = with_window("use trapdoor", 7, |program| Loops::new(program, &[1e-7; 512]));
+            let rewards = |loops: &Loops| {
+                let mut flow = [0.0; 512];
+                loops.add_to(&mut flow, 0.9);
+                flow.map(|weight| (1.0 + EXIT / weight).log2())
+            };
+            (0..1000).for_each(|_| _ = loops.climb(&rewards(&loops), average, 0.9, 0.7));
+            assert!((rewards(&loops)[0] - average).abs() < 1e-6, "{} for {average}", rewards(&loops)[0]);
         }
     }
 }

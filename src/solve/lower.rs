@@ -4,9 +4,10 @@ use std::time::Instant;
 
 use super::ascent::Ascent;
 use super::draft::{Draft, SEARCH_DEPTH};
+use super::earlier::LOWER;
 use super::source::{Climber, permitted};
 use super::tree::Tree;
-use super::{Failure, Found, Session, write};
+use super::{Failure, Found, Session, modes, write};
 use crate::budget::{Budget, Clock};
 use crate::meaning::lower::{Chain, Memory};
 use crate::read::certificate::Side;
@@ -14,33 +15,41 @@ use crate::search::chain::{rate, threshold};
 
 /// A source of a higher order is given the rows of the longest with so many entries.
 const MOST_ENTRIES: usize = 1 << 12;
+/// Where the order is open, a Markov source is tried up to so many.
+const FEW_ENTRIES: usize = 1 << 6;
+/// So many seconds are kept, at most, to see what the source proves.
+const RESERVE: f64 = 40.0;
 const PLACES: i32 = 7;
 const ITERATIONS: usize = 40;
 /// The work that a claim may ask of the verifier: some seconds.
-pub const MOST_WORK: usize = 900_000_000;
+pub const MOST_WORK: usize = 8_000_000_000;
 /// So much is done whatever the time.
 const LEAST_WORK: usize = 1 << 22;
 
 pub fn complete(draft: &Draft, session: &Session) -> Found<String> {
     // A bound that is given whole lacks at most its claim.
     let is_given = draft.has("source") && draft.has("depth");
-    let lacks_claim = !draft.claimed.contains(&Side::Lower) && draft.given.is_indecomposable;
+    let lacks_claim = !draft.claimed.contains(&Side::Lower) && draft.given.takes_a_source;
     if !draft.wants_lower || (is_given && !lacks_claim) {
         return Ok(String::new());
     }
-    let (depth, mut text) =
-        (draft.depth.unwrap_or(SEARCH_DEPTH), "\n# A lower bound, found by `bellcert solve`.\n".to_owned());
-    let (order, shares) = match &draft.given.source {
-        Some(given) => (draft.source_order.unwrap_or(0), given.clone()),
-        None => {
-            let ((order, shares), inputs) = (best_source(draft, session, depth)?, &draft.given.inputs);
-            let shares = write::rounded_rows(&shares, inputs.len(), PLACES);
-            text += &format!("source markov({order})\n").repeat(draft.source_order.is_none().into());
-            text += &match draft.source_order.filter(|asked| *asked > order) {
-                Some(asked) => Tree::even(asked, inputs.len(), order).clauses("source", &shares, inputs, PLACES),
-                None => write::rows("source", &write::decimals(&shares, PLACES), inputs.len()),
+    let (depth, given, mut text) = (draft.depth.unwrap_or(SEARCH_DEPTH), &draft.given, LOWER.to_owned());
+    let source = match (&given.source, &given.next_modes) {
+        (Some(rows), Some(next)) => Source { memory: Remembers::Modes(next.clone()), rows: rows.clone() },
+        (Some(rows), None) => Source { memory: Remembers::Inputs(draft.source_order.unwrap_or(0)), rows: rows.clone() },
+        (None, _) => {
+            let Source { memory, rows } = best_source(draft, session, depth)?;
+            let (inputs, rows) = (&given.inputs, write::rounded_rows(&rows, given.inputs.len(), PLACES));
+            let whole = write::rows("source", &write::decimals(&rows, PLACES), inputs.len());
+            text += &match (&memory, draft.source_order) {
+                (&Remembers::Inputs(order), Some(asked)) if asked > order => {
+                    Tree::even(asked, inputs.len(), order).clauses("source", &rows, inputs, PLACES)
+                }
+                _ if draft.outline.has_source() => whole,
+                (Remembers::Inputs(order), _) => format!("source markov({order})\n{whole}"),
+                (Remembers::Modes(next), _) => write::tightly(&(write::automaton("mode", next, inputs.len()) + &whole)),
             };
-            (order, shares)
+            Source { memory, rows }
         }
     };
     if draft.depth.is_none() {
@@ -52,7 +61,7 @@ pub fn complete(draft: &Draft, session: &Session) -> Found<String> {
         };
     }
     // The verifier will take as long again.
-    let bound = proved(draft, order, &shares, depth, &session.clock.share(0.5), MOST_WORK).unwrap_or(0.0);
+    let bound = source.proved(draft, depth, &session.clock.share(0.5), MOST_WORK).unwrap_or(0.0);
     Ok(text + &format!("claim capacity >= {}\n", write::rate_below(bound)))
 }
 
@@ -67,12 +76,32 @@ fn chain(
     Chain::new(&given.channel, given.kernel.outputs, &memory, sends, &budget).ok()
 }
 
-/// What the verifier's rounds prove within the time and the work.
-fn proved(draft: &Draft, order: usize, table: &[f64], depth: usize, clock: &Clock, most_work: usize) -> Option<f64> {
-    let row = |word: usize| &table[word * draft.given.kernel.inputs..][..draft.given.kernel.inputs];
-    let chain = chain(draft, order, |a, b| row(a) == row(b), |entry| table[entry] > 0.0)?;
-    let shares: Vec<f64> = chain.entries.iter().map(|entry| table[*entry]).collect();
-    rate_proved(&chain, &shares, depth, clock, most_work)
+#[derive(Clone)]
+pub enum Remembers {
+    /// So many of the last.
+    Inputs(usize),
+    /// The next mode, by mode and then input.
+    Modes(Vec<usize>),
+}
+
+#[derive(Clone)]
+pub struct Source {
+    pub memory: Remembers,
+    pub rows: Vec<f64>,
+}
+
+impl Source {
+    /// What the verifier's rounds prove within the time and the work.
+    pub fn proved(&self, draft: &Draft, depth: usize, clock: &Clock, most_work: usize) -> Option<f64> {
+        let (inputs, sends) = (draft.given.kernel.inputs, |entry: usize| self.rows[entry] > 0.0);
+        let row = |word: usize| &self.rows[word * inputs..][..inputs];
+        let chain = match &self.memory {
+            Remembers::Inputs(order) => chain(draft, *order, |a, b| row(a) == row(b), sends)?,
+            Remembers::Modes(next) => modes::chain(draft, next, sends)?,
+        };
+        let shares: Vec<f64> = chain.entries.iter().map(|entry| self.rows[*entry]).collect();
+        rate_proved(&chain, &shares, depth, clock, most_work)
+    }
 }
 
 /// The same for the first class of any chain.
@@ -82,22 +111,51 @@ pub fn rate_proved(chain: &Chain, shares: &[f64], depth: usize, clock: &Clock, m
     let mut work = best.work;
     for round in 1..20 {
         let clock = if work < LEAST_WORK { &no_limit } else { clock };
-        let wanted = best.pruned > 1e-9 && work + 3 * best.work <= most_work;
+        let wanted = best.pruned > 5e-10 && work + 3 * best.work <= most_work;
         let Some(next) = wanted.then(|| rate.estimate(threshold(round), clock)).flatten() else { break };
         (best, work) = (next, work + next.work);
     }
     Some(best.lower)
 }
 
-/// Its order, and its rows. Each order starts from the one before.
-fn best_source(draft: &Draft, session: &Session, depth: usize) -> Found<(usize, Vec<f64>)> {
+/// Where the draft leaves it open: short Markov sources, and then one that grows modes where they gain most.
+fn best_source(draft: &Draft, session: &Session, depth: usize) -> Found<Source> {
+    let clock = session.clock.share(1.0 - (RESERVE / session.clock.left().as_secs_f64()).min(0.4));
+    let found = match (&draft.given.next_modes, draft.source_order) {
+        (Some(next), _) => modes::on_given(draft, session, next, depth, &clock),
+        (None, Some(_)) => best_markov(draft, session, depth, MOST_ENTRIES, &clock).map(|(source, _)| source),
+        (None, None) => match best_markov(draft, session, depth, FEW_ENTRIES, &clock.share(0.3)) {
+            Some((source, true)) => Some(source),
+            markov => {
+                let rate = |source: &Source| source.proved(draft, depth, &session.clock.share(0.1), 16 * LEAST_WORK);
+                let (markov, grown) = (markov.map(|(source, _)| source), modes::grown(draft, session, depth, &clock));
+                // One that has grown far loses more to this short estimate.
+                let is_better = |grown: &Source| {
+                    let lead = if grown.rows.len() > FEW_ENTRIES { 1e-4 } else { -1e-8 };
+                    rate(grown).map(|rate| rate + lead) > markov.as_ref().and_then(rate)
+                };
+                grown.filter(is_better).or(markov)
+            }
+        },
+    };
+    found.ok_or_else(|| {
+        Failure::because("no source of this kind keeps to `allowed`", "take a higher order, or leave it out")
+    })
+}
+
+/// Each order starts from the one before. It says too whether higher orders have stopped gaining.
+fn best_markov(
+    draft: &Draft,
+    session: &Session,
+    depth: usize,
+    entries: usize,
+    clock: &Clock,
+) -> Option<(Source, bool)> {
     let kernel = &draft.given.kernel;
-    let longest =
-        (1..=64).take_while(|order| (2..=MOST_ENTRIES).contains(&kernel.inputs.saturating_pow(order + 1))).count();
+    let longest = (1..=64).take_while(|order| (2..=entries).contains(&kernel.inputs.saturating_pow(order + 1))).count();
     let fixed = draft.source_order.map(|order| order.min(longest));
-    let clock = session.clock.share(1.0 - (16.0 / session.clock.left().as_secs_f64()).min(0.4));
     let (mut logits, mut threshold, mut idle) = (vec![0.0; kernel.inputs], 1e-6, 0);
-    let mut best = None::<(f64, usize, Vec<f64>)>;
+    let mut best = None::<(f64, Source)>;
     for order in 0..=fixed.unwrap_or(longest) {
         let (sends, start) = (permitted(kernel, order), Instant::now());
         let inherited = |(entry, sends): (usize, &bool)| match logits[entry % logits.len()] {
@@ -119,27 +177,26 @@ fn best_source(draft: &Draft, session: &Session, depth: usize) -> Found<(usize, 
         let report =
             |rate| (session.progress)(Side::Lower, format!("at least about {rate:.6}, with a source of order {order}"));
         climber.climb(&mut source, if is_last { 4 * ITERATIONS } else { ITERATIONS }, &share, report);
-        let (took, shares) = (start.elapsed(), source.probabilities());
+        let (took, found) =
+            (start.elapsed(), Source { memory: Remembers::Inputs(order), rows: source.probabilities() });
         logits = source.logits;
         if fixed.is_some() {
-            best = Some((0.0, order, shares));
+            best = Some((0.0, found));
             if clock.has_run_out() {
                 break;
             }
             continue;
         }
-        let rate =
-            proved(draft, order, &shares, depth, &clock.share(0.1), 20_000 * chain.classes[0].size).unwrap_or(0.0);
+        let rate = found.proved(draft, depth, &clock.share(0.1), 20_000 * chain.classes[0].size).unwrap_or(0.0);
         // Pruning costs a longer source more, so only a clear loss speaks against it.
         let gain = best.as_ref().map_or(1.0, |(best, ..)| rate - best);
         idle = if gain.abs() < 1e-8 { idle + 1 } else { 0 };
         if idle == 0 && gain > -1e-4 {
-            best = Some((rate, order, shares));
+            best = Some((rate, found));
         }
         if (idle >= 3 && !kernel.is_constrained) || took.mul_f64(1.2 * kernel.inputs as f64) > clock.left() {
             break;
         }
     }
-    let refusal = || Failure::because("no source of this order keeps to `allowed`", "take a higher order");
-    best.map(|(_, order, shares)| (order, shares)).ok_or_else(refusal)
+    best.map(|(_, source)| (source, idle >= 3 && !kernel.is_constrained))
 }

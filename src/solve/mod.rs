@@ -4,17 +4,21 @@
 
 mod algebraic;
 mod ascent;
+mod contexts;
 mod draft;
+mod earlier;
 mod exact;
 mod feedback;
 mod graphs;
 mod loops;
 mod lower;
+mod modes;
 mod program;
 mod settings;
 mod source;
 mod supplied;
 mod test;
+mod tracker;
 mod tree;
 mod upper;
 mod write;
@@ -29,6 +33,7 @@ use crate::read::warnings::Warning;
 use crate::stop::Stop;
 use crate::tables::{Intake, Supplied};
 use draft::Draft;
+use earlier::Earlier;
 
 /// What is asked for, beyond what the draft says.
 #[derive(Clone, Debug, Default)]
@@ -37,6 +42,8 @@ pub struct Goal {
     pub nodes: Option<usize>,
     pub lower: bool,
     pub seed: u64,
+    /// Whether the draft is an earlier result, to be improved.
+    pub continues: bool,
     pub tables: Vec<Arc<Supplied>>,
 }
 
@@ -98,21 +105,26 @@ pub struct Completed {
 
 /// `settings` are those of `--set`.
 pub fn complete(bytes: &[u8], settings: &[String], session: &Session) -> Found<Completed> {
+    let (model, earlier) = session.goal.continues.then(|| Earlier::read(bytes, session)).transpose()?.unzip();
+    let bytes = model.as_ref().map_or(bytes, String::as_bytes);
     let (bytes, tables) = match session.goal.tables[..] {
         [] => (Cow::from(bytes), Vec::new()),
         _ => supplied::insert(bytes, settings, session).map(|(text, tables)| (text.into_bytes().into(), tables))?,
     };
     let mut draft = Draft::read(session.name, &bytes, settings, session.goal, (session.reading)())?;
     draft.set_aside.extend(tables.iter().filter_map(Intake::warning));
+    draft.wants_lower |= earlier.as_ref().is_some_and(|earlier| earlier.lower.is_some());
+    draft.earlier = earlier.unwrap_or_default();
     if session.strict && !(draft.given.warnings.is_empty() && draft.set_aside.is_empty()) {
         return Err(Failure::Warned([draft.given.warnings, draft.set_aside].concat()));
     }
-    if draft.wants_lower && !draft.given.is_indecomposable && !draft.has("source") {
+    if draft.wants_lower && !draft.given.takes_a_source && !draft.has("source") {
         let why = "no lower bound follows: the channel is not indecomposable, or `allowed` traps its state";
         return Err(Failure::because(why, "ask for an upper bound alone"));
     }
     let claim = feedback::claim_of_encoder(&draft, session);
     let (upper, lower) = at_once(|| feedback::with_upper(&draft, session), || lower::complete(&draft, session));
+    let (upper, lower) = (draft.earlier.or_upper(upper, &draft, session), draft.earlier.or_lower(lower));
     Ok(Completed { text: [draft.text, upper?, claim, lower?].concat(), set_aside: draft.set_aside, tables })
 }
 

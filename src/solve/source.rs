@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::ascent::Ascent;
 use crate::budget::Clock;
-use crate::kernel::machine::contexts::Contexts;
+use crate::kernel::machine::contexts::{Contexts, Room};
 use crate::kernel::machine::{Moves, dot};
 use crate::meaning::lower::Chain;
 use crate::search::add_multiple;
@@ -36,6 +36,7 @@ struct Slope {
     values: Vec<f64>,
     by_entry: Vec<f64>,
     leaves: usize,
+    room: Room,
 }
 
 struct Tree<'a> {
@@ -46,7 +47,12 @@ struct Tree<'a> {
 
 impl Tree<'_> {
     fn nothing(&self) -> Slope {
-        Slope { values: vec![0.0; self.contexts.size], by_entry: vec![0.0; self.entries], leaves: 0 }
+        Slope {
+            values: vec![0.0; self.contexts.size],
+            by_entry: vec![0.0; self.entries],
+            leaves: 0,
+            room: Room::default(),
+        }
     }
 
     fn slope(&self) -> Slope {
@@ -63,7 +69,7 @@ impl Tree<'_> {
     /// Gives the derivative by each entry of the table.
     fn visit(&self, table: &[f64], length: usize, shared: usize, slope: &mut Slope) -> Vec<f64> {
         let (contexts, size, letters) = (self.contexts, self.contexts.size, self.contexts.edges.len());
-        if length == contexts.longest || contexts.gap(table) <= self.threshold {
+        if length == contexts.longest || contexts.gap(table, &mut slope.room) <= self.threshold {
             let mut bits = contexts.surprises(table);
             for (bits, column) in bits.chunks_mut(size).zip(table.chunks(size)) {
                 for ((bits, mass), (value, weight)) in

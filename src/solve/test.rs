@@ -5,13 +5,16 @@
 
 use super::ascent::Ascent;
 use super::loops::Loops;
-use super::program::{Program, greatest};
+use super::program::Program;
+use super::tracker::Tracker;
 use crate::budget::Clock;
-use crate::kernel::machine::dot;
 use crate::search::add_multiple;
+use crate::search::values::greatest;
 
 /// No output that can occur is given less than this.
 const LEAST: f64 = 1e-12;
+/// No action starts further than this below the best, in nats. A rarer one would take long to come back.
+const FIRST_FLOOR: f64 = 4.0;
 
 #[derive(Clone)]
 pub struct Fit {
@@ -52,87 +55,76 @@ fn indicator(program: &Program) -> Vec<f64> {
     program.permitted.iter().map(|&permitted| f64::from(permitted)).collect()
 }
 
-/// A policy's state frequencies and relative values, which follow it as it moves.
-struct Tracker<'a> {
-    program: &'a Program<'a>,
-    frequencies: Vec<f64>,
-    flow: Vec<f64>,
-    h: Vec<f64>,
-    gains: Vec<f64>,
-    /// Each state's average reward, less their mean. It is 0 at rest unless the chain has several classes.
-    drift: Vec<f64>,
+/// The average reward of a fit's policy, under the test that suits it best. No test needs a lower rho.
+pub fn value(program: &Program, flow: &[f64]) -> f64 {
+    let rewards = program.rewards(&best_test(program, flow, &program.emissions(&indicator(program))));
+    let earned = rewards.iter().zip(flow).filter(|(reward, _)| reward.is_finite()).map(|(reward, flow)| reward * flow);
+    earned.sum::<f64>() / flow.iter().sum::<f64>()
 }
 
-/// The share of a sweep that moves. The rest stays, in case the chain is periodic.
-const EAGER: f64 = 0.85;
+/// Where a fit starts: the frequency of each pair, and h.
+pub struct Start {
+    pub flow: Vec<f64>,
+    pub h: Vec<f64>,
+}
 
-impl Tracker<'_> {
-    fn sweeps(&self) -> usize {
-        self.program.length + 8
+impl Start {
+    fn cold(program: &Program) -> Start {
+        let share = 1.0 / program.permitted.len() as f64;
+        Start { flow: indicator(program).iter().map(|one| one * share).collect(), h: vec![0.0; program.states()] }
     }
 
-    fn settle_flow(&mut self, policy: &[f64]) {
-        let inputs = self.program.kernel.inputs;
-        // A class that earns more gains weight, and no state dies out.
-        self.frequencies
-            .iter_mut()
-            .zip(&self.drift)
-            .for_each(|(it, drift)| *it = *it * (1.0 + 0.3 * drift.clamp(-1.0, 1.0)) + 1e-30);
-        for _ in 0..self.sweeps() {
-            for ((flow, policy), frequency) in
-                self.flow.chunks_exact_mut(inputs).zip(policy.chunks_exact(inputs)).zip(&mut self.frequencies)
-            {
-                flow.iter_mut().zip(policy).for_each(|(flow, share)| *flow = *frequency * share);
-                *frequency *= 1.0 - EAGER;
-            }
-            self.program.push(&self.flow, EAGER, &mut self.frequencies);
+    /// For a window that is longer by one. The oldest input changes the policy only through the state that it leads to.
+    pub fn lengthened(program: &Program, fit: &Fit) -> Start {
+        let (inputs, mut policy) = (program.kernel.inputs, fit.flow.clone());
+        for row in policy.chunks_mut(inputs) {
+            let total = row.iter().sum::<f64>().max(f64::MIN_POSITIVE);
+            row.iter_mut().for_each(|share| *share /= total);
         }
-        let scale = 1.0 / self.flow.iter().sum::<f64>();
-        self.frequencies.iter_mut().chain(&mut self.flow).for_each(|it| *it *= scale);
+        let mut flow = program.after_one_more(&policy);
+        flow.chunks_mut(inputs).zip(&fit.flow).for_each(|(row, weight)| row.iter_mut().for_each(|it| *it *= weight));
+        Start { flow, h: program.after_one_more(&fit.h) }
     }
 
-    /// Gives the average reward. `rewards` are finite.
-    fn settle_values(&mut self, policy: &[f64], rewards: &[f64]) -> f64 {
-        let (inputs, mean) = (self.program.kernel.inputs, dot(&self.flow, rewards));
-        for _ in 0..self.sweeps() {
-            self.program.gains(rewards, &self.h, &mut self.gains);
-            let rows = self.gains.chunks_exact(inputs).zip(policy.chunks_exact(inputs));
-            for ((gains, policy), (h, drift)) in rows.zip(self.h.iter_mut().zip(&mut self.drift)) {
-                *drift = gains.iter().zip(policy).map(|(gain, share)| (gain - mean) * share).sum::<f64>() - *h;
-                *h += EAGER * *drift;
-            }
+    fn policy(&self, program: &Program, loops: &Loops) -> Ascent {
+        let inputs = program.kernel.inputs;
+        let mut logits: Vec<f64> = self
+            .flow
+            .iter()
+            .zip(&program.permitted)
+            .map(|(flow, permitted)| if *permitted { flow.max(1e-300).ln() } else { f64::NEG_INFINITY })
+            .collect();
+        loops.pairs().for_each(|pair| logits[pair] = f64::NEG_INFINITY);
+        for row in logits.chunks_mut(inputs) {
+            let top = greatest(row);
+            row.iter_mut().filter(|it| it.is_finite()).for_each(|it| *it = (*it - top).max(-FIRST_FLOOR));
         }
-        mean
+        Ascent::new(inputs, logits).paced()
     }
 }
 
 /// `report` is told each better rho.
 pub fn fit(program: &Program, limits: Limits, clock: &Clock, report: impl Fn(f64)) -> Fit {
-    let (everything, zeros) = (indicator(program), vec![0.0; program.states()]);
-    let possible = program.emissions(&everything);
-    let mut average = best_test(program, &everything, &possible);
-    let mut best =
-        Fit { rho: greatest(&program.rewards(&average)), test: average.clone(), h: zeros.clone(), flow: Vec::new() };
-    let mut policy = Ascent::uniform(program.kernel.inputs, &program.permitted);
-    let mut loops = Loops::new(program);
-    let mut tracker = Tracker {
-        program,
-        frequencies: vec![1.0; zeros.len()],
-        flow: everything,
-        h: zeros.clone(),
-        gains: Vec::new(),
-        drift: zeros,
-    };
+    fit_from(program, Start::cold(program), limits, clock, report)
+}
+
+pub fn fit_from(program: &Program, start: Start, limits: Limits, clock: &Clock, report: impl Fn(f64)) -> Fit {
+    let possible = program.emissions(&indicator(program));
+    let mut average = best_test(program, &start.flow, &possible);
+    let rho = greatest(&program.needs(&program.rewards(&average), &start.h, &mut Vec::new()));
+    let mut best = Fit { rho, test: average.clone(), h: start.h.clone(), flow: Vec::new() };
+    let mut loops = Loops::new(program, &start.flow);
+    let (mut policy, mut tracker) = (start.policy(program, &loops), Tracker::new(program, start));
     let (mut due, mut highest, mut improved) = (12, f64::NEG_INFINITY, 0);
     for iteration in 1..=limits.iterations {
         let shares = policy.probabilities();
         tracker.settle_flow(&shares);
-        let test = best_test(program, &loops.added_to(&tracker.flow), &possible);
+        loops.add_to(&mut tracker.flow, policy.momentum());
+        let test = best_test(program, &tracker.flow, &possible);
         let mut rewards = program.rewards(&test);
-        rewards.iter_mut().filter(|reward| !reward.is_finite()).for_each(|reward| *reward = 0.0);
-        let value = tracker.settle_values(&shares, &rewards);
+        rewards.iter_mut().for_each(|reward| *reward = if reward.is_finite() { *reward } else { 0.0 });
+        let value = loops.climb(&rewards, tracker.settle_values(&shares, &rewards), policy.momentum(), policy.rate);
         policy.climb(&tracker.gains);
-        loops.climb(&rewards, value, best.rho - value);
         // The mean of the latest tests is steadier than the last.
         let weight = 8.0 / (iteration as f64 + 7.0);
         average.iter_mut().for_each(|it| *it *= 1.0 - weight);
@@ -160,11 +152,12 @@ pub fn fit(program: &Program, limits: Limits, clock: &Clock, report: impl Fn(f64
         }
         if value < highest - 1e-5 {
             policy.slow_down();
+            tracker.take_longer();
             highest = value;
         }
         highest = highest.max(value);
     }
-    Fit { flow: loops.added_to(&tracker.flow), ..best }
+    Fit { flow: tracker.flow, ..best }
 }
 
 /// For an h that is given. The flow then need not balance, so all pairs form one row.

@@ -4,6 +4,8 @@ use super::draft::{Draft, Graph};
 
 /// A line of a table is about this long.
 const LINE: usize = 116;
+/// More labels than this are written as a range.
+const MOST_LISTED: usize = 256;
 
 /// A whole number of units in the last place, as a decimal without trailing zeros.
 pub fn decimal(units: f64, places: i32) -> String {
@@ -67,13 +69,24 @@ pub fn graph(graph: &Graph, outputs: usize) -> String {
     let Graph::Listed(edges) = graph else {
         return if let Graph::Markov(order) = graph { format!("graph markov({order})\n") } else { String::new() };
     };
-    let nodes: Vec<String> = (0..edges.len() / outputs).map(|node| node.to_string()).collect();
+    automaton("node", edges, outputs)
+}
+
+/// `nodes` with `next_node`, or `modes` with `next_mode`.
+pub fn automaton(name: &str, edges: &[usize], letters: usize) -> String {
+    let (count, next) = (edges.len() / letters, format!("next_{name}"));
     let edges: Vec<String> = edges.iter().map(ToString::to_string).collect();
-    format!(
-        "nodes {{{}}}\n{}",
-        nodes.join(", "),
-        if outputs > 1 { rows("next_node", &edges, outputs) } else { table("next_node", &edges) }
-    )
+    if count > MOST_LISTED {
+        return format!("{name}s {{0..{}}}\n{}", count - 1, table(&next, &edges));
+    }
+    let labels: Vec<String> = (0..count).map(|label| label.to_string()).collect();
+    let edges = if letters > 1 { rows(&next, &edges, letters) } else { table(&next, &edges) };
+    format!("{name}s {{{}}}\n{edges}", labels.join(", "))
+}
+
+/// The same tables in fewer bytes.
+pub fn tightly(text: &str) -> String {
+    text.replace(", ", ",").replace("\n  ", "\n").replace("[0.", "[.").replace(",0.", ",.")
 }
 
 /// The name of each coordinate of a belief.

@@ -13,6 +13,7 @@ use crate::kernel::theorems::{BoundClaim, InCase, Program, Setup};
 use crate::kernel::{Answer, Proof};
 use crate::meaning::eval::Frame;
 use crate::read::certificate::{Node, Side, Term};
+use crate::read::syntax::tree::Dp;
 use crate::read::syntax::tree::{Bellman, Relation};
 use crate::search::region::Sampling;
 use crate::stop::{Result, Stop};
@@ -104,6 +105,9 @@ impl Claims<'_> {
         }
         Err(stops.into_iter().min_by_key(|stop| matches!(stop, Stop::Refuted(_))).unwrap_or_else(|| {
             Stop::refuted(match (self.encoder, delay) {
+                (None, delay) if delay != Some(1) && self.context.certificate.shape.dp == Dp::Posterior => {
+                    "it does not follow: a policy needs feedback without delay, and there is no `source`"
+                }
                 (Some(_), _) => "it does not follow: an encoder needs feedback without delay, and there is no `source`",
                 (None, Some(1)) => {
                     "it does not follow: a lower bound needs a `source` or an `encoder`, and this certificate has none"

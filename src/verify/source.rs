@@ -7,13 +7,14 @@ use rug::Rational;
 use crate::explain::context::Context;
 use crate::explain::facts::capacity_name;
 use crate::explain::{Quantity, reason};
+use crate::kernel::machine::near;
 use crate::kernel::machine::rate::Estimate;
 use crate::kernel::signs::Sample;
 use crate::kernel::theorems::{BoundClaim, ByBeliefs, CapacityAtLeast, InCase, Lead, Seeds, Source};
 use crate::kernel::{Answer, Proof};
 use crate::limits::DEPTH;
 use crate::number::{Real, Signs, bits};
-use crate::search::chain::threshold;
+use crate::search::chain::{threshold, threshold_for};
 use crate::stop::{Result, Stop};
 
 /// Without a claim, rounds go on until one takes this much work or leaves this little out.
@@ -23,7 +24,7 @@ const USUAL_WORDS: usize = 1 << 11;
 /// At infinite depth, it goes no deeper than this.
 const USUAL_DEPTH: usize = 12;
 const NEGLIGIBLE: f64 = 1e-11;
-const LAST_ROUND: usize = 24;
+const FINEST: f64 = 1e-19;
 /// The effort spent on beliefs that may close: how many outputs they are followed for, and in how many steps.
 const CLOSING: (usize, usize) = (24, 400_000);
 /// The same for each round of a series.
@@ -41,8 +42,8 @@ pub struct SourceChecks<'a> {
     source: &'a Source<'a>,
     /// The rate itself, if the decoder's beliefs close.
     closed: OnceCell<Result<Option<Rate>>>,
-    /// In machine arithmetic, so far.
-    rounds: RefCell<Vec<(Rate, Estimate)>>,
+    /// In machine arithmetic, so far; each with its threshold.
+    rounds: RefCell<Vec<(Rate, Estimate, f64)>>,
     /// Birch's exact bound at the greatest depth so far.
     exact: RefCell<Option<(usize, Rate)>>,
     /// The last partial sum of the series.
@@ -113,18 +114,23 @@ impl<'a> SourceChecks<'a> {
     }
 
     /// `None` if there is no shortcut, or an earlier round left nothing out.
-    fn round(&self, number: usize) -> Result<Option<(Rate, Estimate)>> {
+    fn round(&self, number: usize, goal: f64) -> Result<Option<(Rate, Estimate)>> {
         let mut rounds = self.rounds.borrow_mut();
-        if number == rounds.len() && number <= LAST_ROUND && rounds.last().is_none_or(|(_, it)| it.pruned > NEGLIGIBLE)
+        if number == rounds.len() && rounds.last().is_none_or(|(_, it, last)| it.pruned > NEGLIGIBLE && *last > FINEST)
         {
-            rounds.extend(self.source.in_doubles(threshold(number as i32))?);
+            let threshold = match rounds[..] {
+                [.., (_, before, wider), (_, latest, last)] => threshold_for(goal, [(wider, before), (last, latest)]),
+                _ => threshold(number as i32),
+            };
+            rounds.extend(self.source.in_doubles(threshold)?.map(|(rate, estimate)| (rate, estimate, threshold)));
         }
-        Ok(rounds.get(number).cloned())
+        Ok(rounds.get(number).map(|(rate, estimate, _)| (rate.clone(), *estimate)))
     }
 
     /// `None` if machine arithmetic does not settle it.
     fn by_rounds(&self, claim: &BoundClaim) -> Result<Option<Judged>> {
-        for round in (0..).map_while(|number| self.round(number).transpose()) {
+        let goal = if claim.value().is_fixed() { near(claim.value()) } else { f64::NAN };
+        for round in (0..).map_while(|number| self.round(number, goal).transpose()) {
             let (rate, estimate) = round?;
             if let Answer::Proved(proof) = claim.follows_from(&rate)? {
                 return Ok(Some(Answer::Proved(proof)));
@@ -246,11 +252,11 @@ impl<'a> SourceChecks<'a> {
 
     fn birch_bound(&self) -> Result<Real> {
         let (case, full, mut number) = (self.context.case, self.context.certificate.depth.unwrap_or(USUAL_DEPTH), 0);
-        while self.round(number)?.is_some_and(|(_, last)| last.work < USUAL_WORK) {
+        while self.round(number, f64::NAN)?.is_some_and(|(_, last)| last.work < USUAL_WORK) {
             number += 1;
         }
         let (rounds, mut exact) = (self.rounds.borrow(), self.exact.borrow_mut());
-        let Some((best, _)) = rounds.iter().max_by(|a, b| a.1.lower.total_cmp(&b.1.lower)) else {
+        let Some((best, ..)) = rounds.iter().max_by(|a, b| a.1.lower.total_cmp(&b.1.lower)) else {
             loop {
                 let depth = match &*exact {
                     Some((depth, rate)) if *depth >= full || rate.bound.words() > USUAL_WORDS => {

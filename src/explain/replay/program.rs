@@ -1,6 +1,6 @@
 //! The dynamic programs from their definitions, with every probability read afresh from its clause.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, btree_map};
 
 use rug::Rational;
 
@@ -23,6 +23,8 @@ type Posterior = Vec<(usize, Rational)>;
 #[derive(Default)]
 struct Tails {
     known: BTreeMap<(usize, usize, Posterior), Option<Number>>,
+    /// By input and state.
+    events: BTreeMap<(usize, usize), Vec<Event>>,
     histories: usize,
 }
 
@@ -113,6 +115,11 @@ impl Replay<'_> {
             if test.sign(self.budget)?.is_eq() {
                 return Ok(None);
             }
+            if let [Number::Rational(share), Number::Rational(total), Number::Rational(test)] = [&mass, &total, &test] {
+                let ratio = Number::Rational(Rational::from(share / total) / test);
+                terms.push(mass.times(&ratio.log2(self.budget)?)?);
+                continue;
+            }
             let logarithms = [mass.log2(self.budget)?, total.log2(self.budget)?.neg()?, test.log2(self.budget)?.neg()?];
             terms.push(mass.times(&Number::sum(logarithms)?)?);
         }
@@ -168,7 +175,16 @@ impl Replay<'_> {
         if tails.histories > MOST_HISTORIES {
             return Err(Stop::unknown(format!("the window has more than {MOST_HISTORIES} output histories")));
         }
-        let events = self.send(masses, inputs[0])?;
+        let mut events = Vec::new();
+        for (state, mass) in masses {
+            let known = match tails.events.entry((inputs[0], state)) {
+                btree_map::Entry::Occupied(known) => known.into_mut(),
+                btree_map::Entry::Vacant(slot) => slot.insert(self.events(inputs[0], state)?),
+            };
+            for event in known {
+                events.push(Event { probability: mass.times(&event.probability)?, ..*event });
+            }
+        }
         if inputs.len() == 1 {
             return self.divergence(&events, node);
         }
@@ -231,6 +247,9 @@ impl Replay<'_> {
         for edge in tables.get(&TableName::NextNode).map_or(0..0, |table| 0..table.axes.size()) {
             self.next_node(edge / shape.outputs.size(), edge % shape.outputs.size())?;
         }
+        for (modes, table) in shape.modes().into_iter().zip(tables.get(&TableName::NextMode)) {
+            (0..table.axes.size()).try_for_each(|edge| self.label_entry(table.name, edge, modes).map(drop))?;
+        }
         for state in 0..shape.state_count() {
             if !(0..shape.inputs.size()).try_fold(false, |any, input| Ok(self.allows(state, &[input])? || any))? {
                 return Ok(true);
@@ -252,13 +271,12 @@ impl Replay<'_> {
             }
             self.events(input, state)?;
         }
-        for (&name, table) in
-            tables.iter().filter(|(name, _)| matches!(name, TableName::Test | TableName::Source | TableName::Encoder))
-        {
-            rows.extend((0..table.axes.size() / table.width()).map(|row| (name, row)));
-        }
+        let senders =
+            tables.iter().filter(|(name, _)| matches!(name, TableName::Test | TableName::Source | TableName::Encoder));
+        let others =
+            senders.flat_map(|(&name, table)| (0..table.axes.size() / table.width()).map(move |row| (name, row)));
         // A row that cannot be told from a distribution must not hide one that can.
-        let mut found = rows.into_iter().map(|(name, row)| is_faulty(name, row));
+        let mut found = rows.into_iter().chain(others).map(|(name, row)| is_faulty(name, row));
         found.find(|faulty| !matches!(faulty, Ok(false) | Err(Stop::Unknown(_)))).unwrap_or(Ok(false))
     }
 
@@ -404,11 +422,15 @@ impl Replay<'_> {
     /// `rho + h(state) - reward - E h(next state)`; `None` for minus infinity.
     pub fn residual(&self, state: &State, input: usize) -> Result<Option<Number>> {
         let Some(reward) = self.reward(state, input)? else { return Ok(None) };
+        self.residual_with(&reward, state, input).map(Some)
+    }
+
+    pub fn residual_with(&self, reward: &Number, state: &State, input: usize) -> Result<Number> {
         let mut terms = vec![self.rho()?, self.h(state)?, reward.neg()?];
         for (probability, next) in self.next(state, input)? {
             terms.push(probability.times(&self.h(&next)?)?.neg()?);
         }
-        Number::sum(terms).map(Some)
+        Number::sum(terms)
     }
 }
 

@@ -1,8 +1,8 @@
-//! A Markov test as a context tree, in the binary form of `rocq/Trees.v` and `rocq/Window.v`.
+//! A window's test as a context tree, in the binary form of `rocq/Trees.v` and `rocq/Window.v`.
 
 use std::rc::Rc;
 
-use crate::meaning::model;
+use crate::meaning::model::{self, Funnel, Level};
 use crate::number::{Case, Real};
 use crate::stop::Result;
 
@@ -44,11 +44,31 @@ impl<T> Tree<T> {
 }
 
 /// The distinct rows of the test, and a tree of their numbers.
-pub fn of_test(graph: &model::Graph, case: &Case) -> Result<(Vec<Vec<Real>>, Tree<usize>)> {
+pub fn of_test(graph: &model::Graph, width: usize, case: &Case) -> Result<(Vec<Vec<Real>>, Tree<usize>)> {
     let mut nodes = Vec::new();
-    let tree = grow(graph, 1, 0, &mut nodes, case)?;
+    let tree = match graph.edges().listed.map(|_| Funnel::new(graph.edges(), None, width, case)).transpose()?.flatten()
+    {
+        Some(Funnel(levels)) => {
+            nodes.extend(0..graph.nodes);
+            deciding(&nodes, &levels, graph.outputs, case)?
+        }
+        None => grow(graph, 1, 0, &mut nodes, case)?,
+    };
     let row = |node: usize| (0..graph.outputs).map(|output| graph.test.get(node * graph.outputs + output)).collect();
     Ok((nodes.into_iter().map(row).collect(), tree))
+}
+
+/// The tree of the outputs before a word. `ends` has the node to which the word leads each class of its level.
+fn deciding(ends: &[usize], levels: &[Level], outputs: usize, case: &Case) -> Result<Tree<usize>> {
+    case.spend(ends.len())?;
+    let Some((level, higher)) = levels.split_first().filter(|_| ends.iter().any(|node| *node != ends[0])) else {
+        return Ok(Tree::Leaf(ends[0]));
+    };
+    let before = |output| {
+        let ends: Vec<usize> = (0..level.classes).map(|class| ends[level.after(class, output)]).collect();
+        deciding(&ends, higher, outputs, case)
+    };
+    (0..outputs - 1).rev().try_fold(before(outputs - 1)?, |others, output| Ok(Tree::fork(before(output)?, others)))
 }
 
 /// The tree of the nodes that are `suffix` modulo `period`. Each leaf adds a node to `leaves`.

@@ -7,10 +7,13 @@ use super::channel::Table;
 use super::graph::Graph;
 use super::{Program, Shape, contexts};
 use crate::kernel::machine::near;
+use crate::kernel::theorems::found_h;
+use crate::meaning::dp::FiniteProgram;
 use crate::meaning::eval::{Dynamics, Evaluator};
 use crate::meaning::model::Model;
 use crate::number::Real;
 use crate::read::syntax::tree::TableName;
+use crate::search::Strategy;
 use crate::stop::{Result, Stop};
 
 /// Entries of h that the certificate lacks are multiples of this, and leave at least as much slack.
@@ -21,14 +24,23 @@ fn contains(evaluator: Evaluator, state: usize) -> bool {
     matches!(evaluator.dynamics, Dynamics::Finite(program) if program.contains(state))
 }
 
-/// `None` outside the certificate's program.
-fn given_h(evaluator: Evaluator, state: usize) -> Result<Option<Real>> {
-    contains(evaluator, state).then(|| evaluator.entry(evaluator.certificate.table(TableName::H)?, state)).transpose()
+/// The certificate's h: its own table, or the one that the verifier finds. `None` outside its program.
+fn given_h<'a>(evaluator: Evaluator<'a>, model: &Model) -> Result<impl Fn(usize) -> Result<Option<Real>> + use<'a>> {
+    let (certificate, mut found) = (evaluator.certificate, None);
+    if let Some(program) = FiniteProgram::new(model, evaluator)?.filter(|_| certificate.finds_h.is_some()) {
+        found = Some(found_h(&program, certificate.shape.dp, &evaluator.rho()?, &*Strategy::new(1), evaluator.case())?);
+    }
+    let entry = move |state| match &found {
+        Some(found) => Ok(found.get(state)),
+        None => evaluator.entry(certificate.table(TableName::H)?, state),
+    };
+    Ok(move |state| contains(evaluator, state).then(|| entry(state)).transpose())
 }
 
 pub fn window(evaluator: Evaluator, model: &Model, width: usize) -> Result<Program<Real>> {
-    let h = (0..evaluator.certificate.shape.dp_axes().size()).map(|it| Ok(given_h(evaluator, it)?.unwrap_or_default()));
-    let (rows, contexts) = contexts::of_test(&model.graph, evaluator.case())?;
+    let given_h = given_h(evaluator, model)?;
+    let h = (0..evaluator.certificate.shape.dp_axes().size()).map(|state| Ok(given_h(state)?.unwrap_or_default()));
+    let (rows, contexts) = contexts::of_test(&model.graph, width, evaluator.case())?;
     let shape = Shape::Window { width, rows, contexts, by_passes: model.channel.is_unifilar() };
     Ok(Program { stand_in: None, h: h.collect::<Result<_>>()?, shape })
 }
@@ -53,9 +65,10 @@ pub fn feedback(
     let in_domain =
         |node, state| first(node, state).is_some_and(|it| (it..it + words).any(|it| contains(evaluator, it)));
     let graph = Graph::new(&model.graph, table, in_domain, evaluator.case())?;
+    let given_h = given_h(evaluator, model)?;
     let (mut h, mut lacking) = (vec![Real::default(); graph.live.len() * words], Vec::new());
     for (pair, word) in graph.live_pairs().flat_map(|pair| (0..words).map(move |word| (pair, word))) {
-        let given = first(pair / table.states, pair % table.states).map(|first| given_h(evaluator, first + word));
+        let given = first(pair / table.states, pair % table.states).map(|first| given_h(first + word));
         match given.transpose()?.flatten() {
             Some(value) => h[pair * words + word] = value,
             None if table.allows(&table.word(ahead, word), pair % table.states) => lacking.push(pair * words + word),

@@ -4,7 +4,8 @@ use rayon::prelude::*;
 
 use super::{GRAIN, log2, near_probability};
 use crate::budget::Budget;
-use crate::meaning::model::Channel;
+use crate::limits::TABLE_ENTRIES;
+use crate::meaning::model::{Channel, Funnel};
 use crate::number::Real;
 use crate::stop::{Result, Stop};
 
@@ -109,21 +110,22 @@ impl<T: Scalar> Moves<T> {
         means
     }
 
-    /// From a value for each (last k outputs, state, input), its expectation for each (state, `steps` inputs,
-    /// input), where `steps >= k`. Each step turns the newest output into an input, by one pass.
-    pub fn look_back(&self, mut values: Vec<T>, steps: usize, budget: &Budget) -> Result<Vec<T>> {
-        let (mut nodes, mut words, mut earlier) = (values.len() / self.moves.len(), self.inputs, Vec::new());
-        for _ in 0..steps {
+    /// From a value for each (row of the test, state, input), its expectation for each (state, word of inputs,
+    /// input). Each level of the funnel turns the newest output into an input, by one pass.
+    pub fn look_back(&self, mut values: Vec<T>, funnel: &Funnel, budget: &Budget) -> Result<Vec<T>> {
+        let (mut words, mut earlier) = (self.inputs, Vec::new());
+        for level in &funnel.0 {
             budget.spend(values.len())?;
-            let fanout = if nodes > 1 { self.outputs } else { 1 };
-            nodes /= fanout;
-            earlier.resize(nodes * self.moves.len() * words, T::zero());
-            let blocks =
-                earlier.par_chunks_mut(self.moves.len() * words).zip(values.par_chunks(fanout * self.states * words));
-            blocks.with_min_len(GRAIN.div_ceil(words)).for_each(|(block, later)| {
+            let size = level.classes.saturating_mul(self.moves.len() * words);
+            if size > 4 * TABLE_ENTRIES {
+                return Err(Stop::unknown("the rewards would take too much memory"));
+            }
+            earlier.resize(size, T::zero());
+            let blocks = earlier.par_chunks_mut(self.moves.len() * words).enumerate();
+            blocks.with_min_len(GRAIN.div_ceil(words)).for_each(|(class, block)| {
                 for (means, moves) in block.chunks_exact_mut(words).zip(&self.moves) {
-                    let start = |step: &Move<T>| (step.output.min(fanout - 1) * self.states + step.next) * words;
-                    let mut terms = moves.iter().map(|step| (&step.probability, &later[start(step)..][..words]));
+                    let start = |step: &Move<T>| (level.after(class, step.output) * self.states + step.next) * words;
+                    let mut terms = moves.iter().map(|step| (&step.probability, &values[start(step)..][..words]));
                     match terms.next() {
                         Some((weight, row)) => {
                             means.iter_mut().zip(row).for_each(|(mean, value)| *mean = weight.times(value))
@@ -145,7 +147,8 @@ impl<T: Scalar> Moves<T> {
 impl Moves {
     /// For each (state, `steps` inputs, input): about 1 if `allowed` permits them, and otherwise 0.
     pub fn permitted(&self, steps: usize, budget: &Budget) -> Result<Vec<f64>> {
-        self.look_back(self.moves.iter().map(|moves| if moves.is_empty() { 0.0 } else { 1.0 }).collect(), steps, budget)
+        let last = self.moves.iter().map(|moves| if moves.is_empty() { 0.0 } else { 1.0 });
+        self.look_back(last.collect(), &Funnel::of_one_node(self.outputs, steps), budget)
     }
 
     /// For each (state, `steps` inputs, input): the entropy of the last output, given the earlier ones.
@@ -158,7 +161,7 @@ impl Moves {
                 let masses = moves.chunk_by(|a, b| a.output == b.output);
                 entropy(&masses.map(|moves| moves.iter().map(|step| step.probability).sum()).collect::<Vec<f64>>())
             });
-            return self.look_back(entropies.collect(), steps, budget);
+            return self.look_back(entropies.collect(), &Funnel::of_one_node(self.outputs, steps), budget);
         }
         for state in 0..self.states {
             let sure: Vec<f64> = (0..self.states).map(|other| f64::from(other == state)).collect();

@@ -8,7 +8,7 @@ use std::f64::consts::LOG2_E;
 
 use rayon::prelude::*;
 
-use super::{UNIT, log2};
+use super::{UNIT, dot, log2, widely};
 use crate::budget::Clock;
 
 #[derive(Clone, Copy)]
@@ -32,6 +32,8 @@ pub struct Contexts {
     pub given_start: bool,
     /// The most letters in a context.
     pub longest: usize,
+    /// By letter: the edges from each start, as their ends and probabilities. Zeros make them equally many.
+    ways: Vec<Vec<(u32, f64)>>,
 }
 
 /// For each start, a number whose mean under the stationary law is the entropy.
@@ -46,13 +48,55 @@ pub struct Entropies {
 /// A level of contexts is kept in memory up to so many numbers.
 const LEVEL_NUMBERS: usize = 1 << 21;
 
-/// The same operations, on the widest vectors that the processor has.
+/// No guess at a letter's probability is lower, and a start whose context is less likely than `RAREST` adds nothing.
+const LEAST_GUESS: f64 = 1.0 / (1u64 << 40) as f64;
+const RAREST: f64 = 1e-100;
+
+/// Numbers for each start, which serve one context after another.
+#[derive(Default)]
+pub struct Room {
+    totals: Vec<f64>,
+    /// What the last letter costs with the guesses, and how much the start may save of that.
+    costs: Vec<f64>,
+    savings: Vec<f64>,
+    tables: Vec<Vec<f64>>,
+}
+
+/// For each start, the sum over its ways of their probability times the mass at their end; for two columns at once.
 #[inline(always)]
-fn widely<T>(work: impl FnOnce() -> T) -> T {
-    pulp::Arch::new().dispatch(work)
+fn gather<const WAYS: usize>(ways: &[(u32, f64)], columns: [&[f64]; 2], [first, second]: [&mut [f64]; 2]) {
+    let (size, count) = (first.len(), if WAYS > 0 { WAYS } else { ways.len() / first.len() });
+    let columns = columns.map(|column| &column[..size]);
+    for ((first, second), ways) in first.iter_mut().zip(second).zip(ways.chunks_exact(count)) {
+        let term = |&(to, probability): &(u32, f64)| columns.map(|column| probability * column[to as usize]);
+        [*first, *second] = ways[1..].iter().map(term).fold(term(&ways[0]), |sum, it| [sum[0] + it[0], sum[1] + it[1]]);
+    }
 }
 
 impl Contexts {
+    pub fn new(
+        outputs: usize,
+        edges: Vec<Vec<Edge>>,
+        weights: Vec<f64>,
+        given_start: bool,
+        longest: usize,
+    ) -> Contexts {
+        let size = weights.len();
+        let ways = |edges: &Vec<Edge>| {
+            let mut counts = vec![0; size];
+            edges.iter().for_each(|edge| counts[edge.from as usize] += 1);
+            let most = counts.iter().copied().max().unwrap_or(0);
+            let mut ways = vec![(0, 0.0); most * size];
+            for edge in edges {
+                counts[edge.from as usize] -= 1;
+                ways[edge.from as usize * most + counts[edge.from as usize]] = (edge.to, edge.probability);
+            }
+            ways
+        };
+        let ways = edges.iter().filter(|_| longest > 0).map(ways).collect();
+        Contexts { size, outputs, edges, weights, given_start, longest, ways }
+    }
+
     /// The table of the empty context.
     pub fn root(&self) -> Vec<f64> {
         let mut table = vec![0.0; self.edges.len() * self.size];
@@ -64,58 +108,79 @@ impl Contexts {
 
     /// The table with one more letter in front; `None` if that cannot occur.
     pub fn extended(&self, table: &[f64], letter: usize) -> Option<Vec<f64>> {
-        let mut longer = vec![0.0; table.len()];
-        // Two columns share a pass over the edges.
-        for (longer, columns) in longer.chunks_mut(2 * self.size).zip(table.chunks(2 * self.size)) {
-            let ((longer, other), (column, second)) = (longer.split_at_mut(self.size), columns.split_at(self.size));
-            for &Edge { from, to, probability, .. } in &self.edges[letter] {
-                longer[from as usize] += probability * column[to as usize];
-                if let (Some(sum), Some(mass)) = (other.get_mut(from as usize), second.get(to as usize)) {
-                    *sum += probability * mass;
-                }
+        let mut longer = Vec::new();
+        self.extend(table, letter, &mut longer).then_some(longer)
+    }
+
+    fn extend(&self, table: &[f64], letter: usize, longer: &mut Vec<f64>) -> bool {
+        let (size, ways) = (self.size, &self.ways[letter]);
+        // An odd column is paired with itself.
+        longer.resize(table.len().next_multiple_of(2 * size), 0.0);
+        for (longer, columns) in longer.chunks_mut(2 * size).zip(table.chunks(2 * size)) {
+            let (columns, longer) = ([&columns[..size], &columns[columns.len() - size..]], longer.split_at_mut(size));
+            match ways.len() / size {
+                0 => return false,
+                1 => gather::<1>(ways, columns, longer.into()),
+                2 => gather::<2>(ways, columns, longer.into()),
+                _ => gather::<0>(ways, columns, longer.into()),
             }
         }
-        longer.iter().any(|mass| *mass != 0.0).then_some(longer)
+        longer.truncate(table.len());
+        longer.iter().any(|mass| *mass != 0.0)
     }
 
     /// For each start, the sum over a group.
     #[inline(always)]
-    fn totals(&self, group: &[f64]) -> Vec<f64> {
-        let mut totals = group[..self.size].to_vec();
+    fn totals(&self, group: &[f64], totals: &mut Vec<f64>) {
+        group[..self.size].clone_into(totals);
         for column in group.chunks(self.size).skip(1) {
             for (total, mass) in totals.iter_mut().zip(column) {
                 *total += mass;
             }
         }
-        totals
     }
 
     /// A positive guess at each letter's probability, up to a factor.
     #[inline(always)]
     fn guesses(&self, group: &[f64]) -> Vec<f64> {
-        group.chunks(self.size).map(|column| 1e-200 + super::dot(column, &self.weights)).collect()
+        group.chunks(self.size).map(|column| 1e-200 + dot(column, &self.weights)).collect()
     }
 
-    /// At least what the start tells of the last letter, by chi-squared. No longer context can gain more.
-    pub fn gap(&self, table: &[f64]) -> f64 {
+    /// At least what the start tells of the last letter, so no longer context can gain more.
+    ///
+    /// Given the start, a letter of mass m among t costs `-log2(q) - log2(z)`, for any guess q and z = m/(t q). And
+    /// `ln(z) <= (z - 1)(z + 5)/(4z + 2)`, which errs only in the fourth order at z = 1. So `room` is left with costs
+    /// and savings whose difference is at least 0, and at most what the context adds to the entropy given the start.
+    pub fn gap(&self, table: &[f64], room: &mut Room) -> f64 {
+        let Room { totals, costs, savings, .. } = room;
+        for sums in [&mut *costs, &mut *savings] {
+            sums.clear();
+            sums.resize(self.size, 0.0);
+        }
         widely(
             #[inline(always)]
             || {
-                let (mut gap, mut terms) = (0.0, vec![0.0; self.size]);
                 for group in table.chunks(self.outputs * self.size) {
-                    let (mut shares, guesses) = (self.totals(group), self.guesses(group));
-                    for (share, weight) in shares.iter_mut().zip(&self.weights) {
-                        *share = weight / (*share + 1e-280);
-                    }
+                    self.totals(group, totals);
+                    let guesses = self.guesses(group);
                     let all: f64 = guesses.iter().sum();
-                    for (column, guess) in group.chunks(self.size).zip(guesses) {
-                        for (term, mass) in terms.iter_mut().zip(column) {
-                            *term = mass * mass;
+                    for (column, guess) in
+                        group.chunks(self.size).zip(guesses).filter(|(column, _)| column.iter().any(|it| *it != 0.0))
+                    {
+                        let guess = (guess / all).max(LEAST_GUESS);
+                        let (bits, sums) = (-log2(guess), costs.iter_mut().zip(savings.iter_mut()));
+                        for ((&mass, &total), (cost, saving)) in column.iter().zip(totals.iter()).zip(sums) {
+                            let (mass, guessed) = if total < RAREST { (0.0, 1.0) } else { (mass, total * guess) };
+                            *cost += mass * bits;
+                            *saving += mass * (mass - guessed) * (mass + 5.0 * guessed)
+                                / (guessed * (4.0 * mass + 2.0 * guessed));
                         }
-                        gap += super::dot(&terms, &shares) * (all / guess) - guess;
                     }
                 }
-                gap.max(0.0) * LOG2_E
+                for (saving, cost) in savings.iter_mut().zip(costs.iter()) {
+                    *saving = if LOG2_E * *saving > *cost { *cost } else { LOG2_E * *saving };
+                }
+                dot(savings, &self.weights).max(0.0)
             },
         )
     }
@@ -134,7 +199,8 @@ impl Contexts {
             widely(
                 #[inline(always)]
                 || {
-                    let totals = self.totals(group);
+                    let mut totals = Vec::new();
+                    self.totals(group, &mut totals);
                     for (column, bits) in group.chunks(size).zip(bits.chunks_mut(size)) {
                         for ((mass, total), bits) in column.iter().zip(&totals).zip(bits) {
                             // A mass this small may have underflowed. To count it as free only lowers the bound.
@@ -151,16 +217,20 @@ impl Contexts {
     /// they can be merged, and then each by itself. `None` if the time runs out.
     pub fn entropies(&self, threshold: f64, clock: &Clock) -> Option<Entropies> {
         let (mut found, mut level, mut length) = (self.nothing(), vec![self.root()], 0);
+        let room = &mut Room::default();
         while level.first().is_some_and(|table| level.len() * (table.len() + 64) * self.edges.len() <= LEVEL_NUMBERS) {
             (!clock.has_run_out()).then_some(())?;
-            level.retain(|table| !self.ends(table, length, threshold, &mut found));
+            level.retain(|table| !self.ends(table, length, threshold, &mut found, room));
             let longer =
                 level.iter().flat_map(|table| (0..self.edges.len()).filter_map(|letter| self.extended(table, letter)));
             (level, length) = (self.merged(longer, &mut found), length + 1);
         }
         let part = |tables: &[Vec<f64>]| {
-            let mut part = self.nothing();
-            tables.iter().try_for_each(|table| self.visit(table, length, threshold, clock, &mut part)).map(|()| part)
+            let (mut part, room) = (self.nothing(), &mut Room::default());
+            tables
+                .iter()
+                .try_for_each(|table| self.visit(table, length, threshold, clock, &mut part, room))
+                .map(|()| part)
         };
         for part in level.par_chunks(level.len() / 64 + 1).with_max_len(1).map(part).collect::<Option<Vec<_>>>()? {
             found.values.iter_mut().zip(part.values).for_each(|(sum, value)| *sum += value);
@@ -198,31 +268,53 @@ impl Contexts {
     }
 
     /// Whether the context is a leaf. If so, it is counted.
-    fn ends(&self, table: &[f64], length: usize, threshold: f64, found: &mut Entropies) -> bool {
-        let gap = if length < self.longest { self.gap(table) } else { 0.0 };
-        if gap > threshold {
+    fn ends(&self, table: &[f64], length: usize, threshold: f64, found: &mut Entropies, room: &mut Room) -> bool {
+        let gap = (length < self.longest).then(|| self.gap(table, room));
+        if gap.is_some_and(|gap| gap > threshold) {
             return false;
         }
-        for (column, bits) in table.chunks(self.size).zip(self.surprises(table).chunks(self.size)) {
-            found.values.iter_mut().zip(column).zip(bits).for_each(|((sum, mass), bits)| *sum += mass * bits);
+        if gap.is_some() && self.given_start {
+            let sums = found.values.iter_mut().zip(&room.costs).zip(&room.savings);
+            sums.for_each(|((sum, cost), saving)| *sum += cost - saving);
+        } else {
+            for (column, bits) in table.chunks(self.size).zip(self.surprises(table).chunks(self.size)) {
+                found.values.iter_mut().zip(column).zip(bits).for_each(|((sum, mass), bits)| *sum += mass * bits);
+            }
         }
-        (found.leaves, found.pruned) = (found.leaves + 1, found.pruned + gap);
+        (found.leaves, found.pruned) = (found.leaves + 1, found.pruned + gap.unwrap_or(0.0));
         true
     }
 
-    fn visit(&self, table: &[f64], length: usize, threshold: f64, clock: &Clock, found: &mut Entropies) -> Option<()> {
+    fn visit(
+        &self,
+        table: &[f64],
+        length: usize,
+        threshold: f64,
+        clock: &Clock,
+        found: &mut Entropies,
+        room: &mut Room,
+    ) -> Option<()> {
         (!clock.has_run_out()).then_some(())?;
-        if self.ends(table, length, threshold, found) {
-            return Some(());
+        if !self.ends(table, length, threshold, found, room) {
+            let mut longer = room.tables.pop().unwrap_or_default();
+            for letter in 0..self.edges.len() {
+                if self.extend(table, letter, &mut longer) {
+                    self.visit(&longer, length + 1, threshold, clock, found, room)?;
+                }
+            }
+            room.tables.push(longer);
         }
-        let mut longer = (0..self.edges.len()).filter_map(|letter| self.extended(table, letter));
-        longer.try_for_each(|longer| self.visit(&longer, length + 1, threshold, clock, found))
+        Some(())
     }
 
-    /// Times 1 plus a value, this bounds its error. `fan` is the most edges from one start.
+    /// Times 1 plus a value, this bounds its error. `fan` is the most edges from one start. The last term is for the
+    /// costs and savings, which cancel: those that count are at most 44 times their mass.
     pub fn relative_error(&self, found: &Entropies, fan: usize) -> f64 {
         2.0 * UNIT
-            * (4 * (self.longest + 1) * (fan + 10) + (found.leaves + 3) * self.edges.len() + 12 * found.merges + 64)
-                as f64
+            * (4 * (self.longest + 1) * (fan + 10)
+                + (found.leaves + 3) * self.edges.len()
+                + 12 * found.merges
+                + 64
+                + 128 * (self.edges.len() + 20)) as f64
     }
 }

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::GRAIN;
+use super::{GRAIN, widely};
 use crate::meaning::model::Numbers;
 use crate::number::{Extended, Real};
 use crate::read::syntax::Word;
@@ -38,11 +38,32 @@ fn near_word(word: Word) -> f64 {
     if word.is_present() { word.numerator as f64 / word.denominator as f64 } else { 0.0 }
 }
 
-/// Each entry, as `convert` gives it, passed through `then`.
-pub fn near_all(numbers: &Numbers, convert: fn(&Real) -> f64, then: impl Fn(f64) -> f64 + Sync) -> Vec<f64> {
-    let mut values: Vec<f64> =
-        numbers.words().par_iter().with_min_len(GRAIN).map(|word| then(near_word(*word))).collect();
-    values.resize(numbers.size(), then(0.0));
-    numbers.others().for_each(|(index, value)| values[index] = then(convert(value)));
+/// Each stored entry, as `convert` gives it, passed through `then`.
+pub fn near_stored(numbers: &Numbers, convert: fn(&Real) -> f64, then: impl Fn(f64) -> f64 + Sync) -> Vec<f64> {
+    let mut values = vec![0.0; numbers.places()];
+    values.par_chunks_mut(GRAIN).zip(numbers.words().par_chunks(GRAIN)).for_each(|(values, words)| {
+        values.iter_mut().zip(words).for_each(|(value, word)| *value = near_word(*word));
+    });
+    numbers.others().for_each(|(place, value)| values[place] = convert(value));
+    values.par_chunks_mut(GRAIN).for_each(|values| {
+        widely(
+            #[inline(always)]
+            || {
+                for value in values {
+                    *value = then(*value);
+                }
+            },
+        )
+    });
     values
+}
+
+/// The same for every entry.
+pub fn near_all(numbers: &Numbers, convert: fn(&Real) -> f64, then: impl Fn(f64) -> f64 + Sync) -> Vec<f64> {
+    let stored = near_stored(numbers, convert, then);
+    if numbers.shared_rows().is_none() {
+        stored
+    } else {
+        (0..numbers.size()).map(|it| stored[numbers.place(it)]).collect()
+    }
 }

@@ -13,20 +13,28 @@ pub mod mixture;
 pub mod rate;
 mod refine;
 mod residual;
+mod tally;
 #[cfg(test)]
 mod tests;
 
 pub use channel::{Move, Moves};
-pub use double::{near, near_all, near_probability};
+pub use double::{near, near_all, near_probability, near_stored};
 pub use logarithm::log2;
 pub(super) use refine::refine;
 pub use residual::Residual;
-pub(super) use residual::residuals;
+pub use residual::residuals;
+pub(super) use tally::exact_signs;
 
 /// The relative error of one rounding: u = 2^-53.
 pub const UNIT: f64 = f64::EPSILON / 2.0;
 /// Less work than this is not shared between threads.
 pub const GRAIN: usize = 1 << 14;
+
+/// The same operations, on the widest vectors that the processor has.
+#[inline(always)]
+pub fn widely<T>(work: impl FnOnce() -> T) -> T {
+    pulp::Arch::new().dispatch(work)
+}
 
 /// In eight lanes, so that it is vectorised.
 #[inline(always)]

@@ -51,14 +51,8 @@ impl Rate {
         let weight =
             |start: usize| law.get(start).filter(|weight| **weight > 1e-30).map_or(1e-30, |weight| weight.min(1.0));
         let weights: Vec<f64> = (0..class.size).map(weight).collect();
-        let contexts = |edges, given_start, longest| Contexts {
-            size: class.size,
-            outputs: chain.outputs,
-            edges,
-            weights: weights.clone(),
-            given_start,
-            longest,
-        };
+        let contexts =
+            |edges, given_start, longest| Contexts::new(chain.outputs, edges, weights.clone(), given_start, longest);
         // For a unifilar channel the noise is H(Y | X, V) itself.
         let noise = contexts(pairs, chain.is_unifilar, if chain.is_unifilar { 0 } else { depth - 1 });
         Some(Rate { outputs: contexts(outputs, true, depth - 1), noise, search })

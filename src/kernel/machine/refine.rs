@@ -2,13 +2,12 @@
 
 use super::Residual;
 use super::channel::{Moves, Scalar};
-use crate::meaning::model::{Model, Numbers};
+use crate::meaning::model::{Funnel, Model, Numbers};
 use crate::number::{Case, Extended, Real, Sum};
 use crate::stop::Result;
 
 const BITS: u32 = 128;
-/// Fewer open residuals than this are quicker to compute exactly, and more pairs take too much memory.
-const FEWEST: usize = 64;
+/// More pairs take too much memory.
 const MOST_PAIRS: usize = 1 << 21;
 
 impl Scalar for Extended {
@@ -33,11 +32,11 @@ fn enclose(value: &Real) -> Extended {
     Extended::real(value, BITS)
 }
 
-/// Narrows the residuals of `dp window(length)` whose sign is open.
+/// Narrows the residuals of `dp window` whose sign is open.
 pub fn refine(
     residuals: &mut [Residual],
     model: &Model,
-    length: usize,
+    funnel: &Funnel,
     rho: &Real,
     h: &Numbers,
     case: &Case,
@@ -46,12 +45,16 @@ pub fn refine(
     let (law, pairs) = (Moves::<Extended>::new(channel, model.graph.outputs)?, residuals.len());
     if !law.is_unifilar
         || pairs.max(model.pairs() * law.inputs) > MOST_PAIRS
-        || residuals.iter().filter(|it| it.is_open()).count() < FEWEST
+        || funnel
+            .0
+            .iter()
+            .zip(2..)
+            .any(|(level, steps)| level.classes * law.states * law.inputs.pow(steps) > MOST_PAIRS)
     {
         return Ok(());
     }
     // The logarithm of 0 is enclosed by the whole line, and so is a reward that it enters.
-    let surprises = (0..test.size()).map(|edge| case.tick().map(|()| enclose(&test.get(edge)).log2().neg()));
+    let surprises = (0..test.places()).map(|place| case.tick().map(|()| enclose(&test.at(place)).log2().neg()));
     let mut rewards = law.by_input(&surprises.collect::<Result<Vec<_>>>()?);
     for own in 0..law.states * law.inputs {
         let mut sum = Sum::default();
@@ -65,7 +68,7 @@ pub fn refine(
             .step_by(law.states * law.inputs)
             .for_each(|reward| *reward = reward.add(&minus_entropy));
     }
-    let (rewards, rho, words) = (law.look_back(rewards, length, case)?, enclose(rho), h.size() / law.states);
+    let (rewards, rho, words) = (law.look_back(rewards, funnel, case)?, enclose(rho), h.size() / law.states);
     for (pair, residual) in residuals.iter_mut().enumerate().filter(|(_, residual)| residual.is_open()) {
         case.tick()?;
         let (own, word) = (pair / words, pair % words);

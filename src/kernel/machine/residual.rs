@@ -5,7 +5,7 @@
 
 use rayon::prelude::*;
 
-use super::{GRAIN, Move, Moves, UNIT, log2, near, near_all, near_probability};
+use super::{GRAIN, Move, Moves, UNIT, log2, near, near_all, near_probability, near_stored};
 use crate::budget::Budget;
 use crate::limits::TABLE_ENTRIES;
 use crate::meaning::model::{Model, Numbers};
@@ -53,9 +53,14 @@ pub fn residuals(
     {
         return Err(Stop::unknown("the rewards would take too much memory"));
     }
-    let surprises = near_all(&model.graph.test, near_probability, |probability| log2(probability).abs());
-    let cross = law.look_back(law.by_input(&surprises), window.unwrap_or(0), budget)?;
-    drop(surprises);
+    let (test, surprise) = (&model.graph.test, |probability| log2(probability).abs());
+    let cross = match &model.funnel {
+        Some(funnel) => {
+            let last = law.by_input(&near_stored(test, near_probability, surprise));
+            law.look_back(last, funnel, budget)?
+        }
+        None => law.by_input(&near_all(test, near_probability, surprise)),
+    };
     let entropies = law.entropies(window.unwrap_or(0), budget)?;
     let permitted = law.is_constrained.then(|| law.permitted(length, budget)).transpose()?;
     let (rho, h, words) = (near(rho), near_all(h, near, |value| value), inputs.pow(length as u32));

@@ -4,6 +4,7 @@
 use proptest::prelude::*;
 use rug::{Float, Rational};
 
+use super::{Residual, exact_signs};
 use super::{UNIT, log2, refine, residuals};
 use crate::kernel::signs::{Branch, Region};
 use crate::kernel::theorems::Setting;
@@ -13,7 +14,7 @@ use crate::meaning::model::{self, Numbers};
 use crate::number::{Case, Real};
 use crate::read::certificate::{Additions, read};
 use crate::read::syntax::Source;
-use crate::read::syntax::tree::{Dp, TableName};
+use crate::read::syntax::tree::TableName;
 use crate::search::prover;
 use crate::testing::seeded;
 
@@ -90,12 +91,17 @@ fn check_enclosures(text: &str) -> usize {
     let rho = constants.real(certificate.rho.unwrap()).unwrap();
     let Ok(coarse) = residuals(&model, certificate.shape.dp, &program.domain, &rho, &h, case) else { return 0 };
     let mut fine = coarse.clone();
-    if let Dp::Window(length) = certificate.shape.dp {
+    if let Some(funnel) = &model.funnel {
         fine.iter_mut()
             .filter(|it| it.lower != f64::INFINITY)
             .for_each(|it| (it.lower, it.upper) = (f64::NAN, f64::NAN));
-        refine(&mut fine, &model, length, &rho, &h, case).unwrap();
+        refine(&mut fine, &model, funnel, &rho, &h, case).unwrap();
     }
+    let unknown =
+        |it: &Residual| if it.lower == f64::INFINITY { *it } else { Residual { lower: f64::NAN, upper: f64::NAN } };
+    let open: Vec<Residual> = coarse.iter().map(unknown).collect();
+    let signs = exact_signs(&program, certificate.shape.dp, &rho, &h, &open, case);
+    assert!(signs.is_ok() || !model.channel.is_unifilar(), "{text}");
     let inputs = model.channel.inputs;
     for (pair, enclosures) in coarse.iter().zip(&fine).enumerate() {
         let (state, input) = (pair / inputs, pair % inputs);
@@ -104,6 +110,10 @@ fn check_enclosures(text: &str) -> usize {
         let Ok(exact) = evaluator.member(state).and_then(|state| evaluator.residual_at(&state, input)) else {
             continue;
         };
+        if let Ok(signs) = &signs {
+            let sign = exact.as_ref().map(|exact| exact.as_constant().unwrap().sign(case).unwrap());
+            assert_eq!(signs[pair], sign.or(Some(std::cmp::Ordering::Less)), "{text}");
+        }
         for enclosure in [enclosures.0, enclosures.1] {
             let Some(exact) = exact.as_ref().and_then(|exact| exact.as_constant()) else {
                 assert!(enclosure.lower.is_nan() || enclosure.lower == f64::NEG_INFINITY, "{text}");

@@ -69,12 +69,17 @@ impl Cases {
 
 impl Region {
     /// Proves that `fault` gives `false` on the whole region, or finds a part where it gives `true`.
-    pub fn nowhere(
+    pub(in crate::kernel) fn nowhere(
         self: &Rc<Self>,
         case: &Case,
         fault: impl FnMut(&Branch, &Case) -> Result<bool>,
     ) -> Result<Lemma<Inhabitant>> {
         self.nowhere_or(OnDoubt::GoOn, case, fault)
+    }
+
+    /// The same, for a question from outside the kernel.
+    pub fn is_free_of(self: &Rc<Self>, case: &Case, fault: impl Fn(&Branch, &Case) -> Result<bool>) -> Result<bool> {
+        Ok(self.nowhere(case, |branch, case| fault(branch, &case.guarded()))?.is_proved())
     }
 
     pub(in crate::kernel) fn nowhere_or(
@@ -85,7 +90,7 @@ impl Region {
     ) -> Result<Lemma<Inhabitant>> {
         let (mut cases, mut doubt) = (Cases::new(Rc::clone(self)), None);
         while let Some(branch) = cases.next_branch()? {
-            match fault(&branch, &branch.case(case)) {
+            match fault(&branch, &branch.own_case(case)) {
                 Ok(false) => {}
                 Ok(true) => match branch.region().inhabitant(case) {
                     Ok(Answer::Proved(_)) => {}
@@ -115,7 +120,7 @@ impl Region {
     ) -> Result<Lemma> {
         let mut cases = Cases::new(Rc::clone(self));
         while let Some(branch) = cases.next_branch()? {
-            let holds = attempt(test(&branch, &branch.case(case)))? == Some(true);
+            let holds = attempt(test(&branch, &branch.own_case(case)))? == Some(true);
             if !holds && !branch.region().emptiness(case)?.is_proved() {
                 return Ok(Lemma::OPEN);
             }
@@ -155,6 +160,11 @@ impl Branch {
     }
 
     pub fn case(self: &Rc<Self>, case: &Case) -> Case {
+        self.own_case(case).guarded()
+    }
+
+    /// For the kernel, which asks only about numbers that it has made in this run.
+    pub(in crate::kernel) fn own_case(self: &Rc<Self>, case: &Case) -> Case {
         case.with_oracle(Rc::new(Splitting(Rc::clone(self))))
     }
 

@@ -26,7 +26,7 @@ pub struct System {
 impl System {
     /// Proves that no values within the ranges meet every row.
     pub(super) fn has_no_solution(&self, search: &dyn Search, case: &Case) -> Result<Lemma> {
-        search.weights(self, case)?.map_or(Ok(Lemma::OPEN), |weights| self.is_refuted_by(&weights, case))
+        search.weights(self, &case.guarded())?.map_or(Ok(Lemma::OPEN), |weights| self.is_refuted_by(&weights, case))
     }
 
     /// With weights >= 0, the weighted sum of the rows is >= 0, and > 0 if a strict row has a positive weight.

@@ -100,7 +100,7 @@ impl Prover {
             value if value.is_defined(case)? => Ok(value),
             _ => Err(Stop::undefined("the equation has no value")),
         };
-        branch.root(variable, &Range::open(ends.map(Real::from)), &mut equation, &branch.case(case))
+        branch.root(variable, &Range::open(ends.map(Real::from)), &mut equation, &branch.own_case(case))
     }
 }
 

@@ -101,7 +101,8 @@ impl Cell {
     }
 
     fn check_proposals(&self, search: &dyn Search, case: &Case) -> Result<Lemma<Point>> {
-        for proposal in search.in_cell(self, case) {
+        let guarded = &case.guarded();
+        for proposal in search.in_cell(self, guarded) {
             match proposal.map_err(Stop::in_proof)? {
                 Proposal::Point(weights) => {
                     if let Some(point) = self.point(weights, case)? {

@@ -4,13 +4,15 @@ use std::cell::OnceCell;
 
 use super::residuals::Signed;
 use super::{Goal, InCase, Instance};
-use crate::kernel::{Answer, Lemma};
+use crate::kernel::machine::residuals;
+use crate::kernel::{Answer, Lemma, Search};
 use crate::meaning::dp::FiniteProgram;
 use crate::meaning::eval::{Dynamics, Evaluator, FiniteDynamics, Step, Storage};
 use crate::meaning::model::Numbers;
 use crate::meaning::piecewise::Path;
 use crate::number::{Case, Real, Sum};
-use crate::read::syntax::tree::TableName;
+use crate::read::syntax::Word;
+use crate::read::syntax::tree::{Dp, TableName};
 use crate::stop::{Diagnostic, Result, Stop};
 use crate::text::quote;
 
@@ -20,6 +22,18 @@ pub struct Finite<'a> {
     /// By state, once `defined` is proved.
     pub(super) h: OnceCell<Numbers>,
     pub(super) signed: Signed,
+}
+
+/// The table that the search proposes for `find h`, as exact multiples of 2^-44. Any table is defined and bounded.
+#[allow(clippy::float_arithmetic)]
+pub fn found_h(program: &FiniteProgram, dp: Dp, rho: &Real, search: &dyn Search, case: &Case) -> Result<Numbers> {
+    const UNITS: i64 = 1 << 44;
+    let zeros = Numbers::of_words(vec![Word::from(0); program.size()]);
+    let without_h = residuals(program.model, dp, &program.domain, rho, &zeros, case)?;
+    let mut h = search.relative_values(program.model, dp, &without_h, case)?;
+    h.resize(program.size(), 0.0);
+    let word = |value: &f64| Word { numerator: (value * UNITS as f64) as i64, denominator: UNITS };
+    Ok(Numbers::of_words(h.iter().map(word).collect()))
 }
 
 impl<'a> Finite<'a> {
@@ -47,19 +61,35 @@ impl<'a> Finite<'a> {
     }
 
     pub fn step(&self, rho: &Real, state: usize, input: usize, case: &Case) -> Result<Step> {
+        let (h, next_h) = self.values(state, input, case)?;
+        Step::new(input, rho, h, self.program.reward(state, input, case)?, next_h)
+    }
+
+    /// h at the state, and its mean at the next.
+    pub fn values(&self, state: usize, input: usize, case: &Case) -> Result<(Real, Real)> {
         let h = self.h.get().ok_or_else(|| Stop::unknown("`h` could not be evaluated"))?;
         let mut next_h = Sum::default();
         for (next, probability) in self.program.successors(state, input)? {
             case.tick()?;
             next_h.add_product(&probability, &h.get(next))?;
         }
-        Step::new(input, rho, h.get(state), self.program.reward(state, input, case)?, next_h.finish()?)
+        Ok((h.get(state), next_h.finish()?))
     }
 
     /// A table is bounded. The lead is a state at which h or the policy has no value.
     pub fn defined(&self) -> Result<Answer<InCase, (usize, Diagnostic)>> {
         let (certificate, case) = (self.instance.certificate, &self.instance.case);
-        self.instance.rho()?;
+        let rho = &self.instance.rho()?;
+        if let Some(span) = certificate.finds_h {
+            if self.instance.is_free {
+                return Err(Stop::unknown("`find h` needs one value for each parameter")
+                    .at(span)
+                    .help("fix them with `--set`"));
+            }
+            let h = found_h(&self.program, certificate.shape.dp, rho, &*self.instance.region().prover().search, case)?;
+            self.h.get_or_init(|| h);
+            return Ok(self.instance.proved(Goal::Defined));
+        }
         let (table, has_policy) = (certificate.table(TableName::H)?, certificate.has_policy());
         let (mut h, mut storage) = (Numbers::of(table), Storage::default());
         for state in 0..self.program.size() {

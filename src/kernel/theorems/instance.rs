@@ -17,7 +17,9 @@ pub struct Instance<'a> {
     pub certificate: &'a Certificate,
     pub constants: Constants,
     /// It narrows as the work goes on. What is set aside gets an instance of its own.
-    pub case: Case,
+    pub(in crate::kernel) case: Case,
+    /// The same, for those outside the kernel.
+    pub guarded: Case,
     /// Whether some parameter still ranges.
     pub is_free: bool,
     /// What is wrong with a range, a root or an assumption.
@@ -35,12 +37,12 @@ impl<'a> Instance<'a> {
         branch: &Rc<Branch>,
         case: &Case,
     ) -> Result<std::result::Result<Instance<'a>, Exclusion>> {
-        let (case, branch) = (branch.case(case), Rc::clone(branch));
+        let (case, branch) = (branch.own_case(case), Rc::clone(branch));
         Ok(match Setting::new(certificate, scope.at(certificate), &branch, &case)? {
             Setting::Excluded(why) => Err(why),
             Setting::Admitted(constants, fault) => {
                 let is_free = constants.named(certificate).any(|(.., value)| !value.is_fixed());
-                Ok(Instance { certificate, constants, case, is_free, fault, branch })
+                Ok(Instance { certificate, constants, guarded: case.guarded(), case, is_free, fault, branch })
             }
         })
     }
@@ -63,7 +65,7 @@ impl<'a> Instance<'a> {
     }
 
     /// Proves that `fault` gives `false` on the whole case. It is split for this question alone.
-    pub fn nowhere(&self, fault: impl Fn(&Case) -> Result<bool>) -> Result<Lemma<Lead>> {
+    pub(super) fn nowhere(&self, fault: impl Fn(&Case) -> Result<bool>) -> Result<Lemma<Lead>> {
         if self.is_free {
             return Ok(self.region().nowhere(&self.case, |_, case| fault(case))?.map_lead(Some));
         }

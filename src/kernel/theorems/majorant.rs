@@ -102,7 +102,9 @@ impl Posterior<'_> {
                 return Ok(None);
             }
             let images = coordinates.iter().cloned().zip(point.iter().cloned()).collect();
-            let holds = |(value, signs): &(Real, Signs)| meets(&[(value.at(&images, case)?, *signs)], case);
+            // At the point, a term with an operand that is out of its domain could vanish.
+            let is_met = |(value, signs): &(Real, Signs)| meets(&[(value.at(&images, case)?, *signs)], case);
+            let holds = |condition: &(Real, Signs)| Ok(all(&condition.0.domain(), is_met)? && is_met(condition)?);
             if !all(&above.lines.conditions, holds)? {
                 return Ok(None);
             }

@@ -25,7 +25,7 @@ pub use capacity::{Obstacle, least_delay};
 pub use claim::{BoundClaim, Refusal};
 pub use cover::Theorems;
 pub use decoder::Seeds;
-pub use finite::Finite;
+pub use finite::{Finite, found_h};
 pub use goal::{Goal, InCase, Part, Scope};
 pub use instance::{Instance, Lead};
 pub use majorant::{Above, Lines, Majorant, Mixture};

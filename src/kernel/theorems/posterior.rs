@@ -110,7 +110,7 @@ impl Posterior<'_> {
             let (evaluator, mut refused) = (self.beliefs.evaluator(case), Vec::new());
             let room = evaluator.rho()?.add(&evaluator.h_of(belief)?)?;
             while refused.len() < MAJORANTS {
-                let majorant = match adviser(branch, case, belief, &refused)? {
+                let majorant = match adviser(branch, &case.guarded(), belief, &refused)? {
                     Advice::Majorant(majorant) => majorant,
                     Advice::EachAction(rare) => return self.some_action_exceeds(&room, belief, &rare, branch, case),
                     Advice::GiveUp => break,

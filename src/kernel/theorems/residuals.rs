@@ -8,20 +8,24 @@ use std::cmp::Ordering;
 use std::collections::{HashMap, HashSet};
 
 use super::{Finite, Goal, InCase, Lead};
-use crate::kernel::machine::{Residual, refine, residuals};
-use crate::kernel::{Answer, Lemma, Proof, all};
+use crate::kernel::machine::{Residual, exact_signs, refine, residuals};
+use crate::kernel::{Answer, Lemma, Proof, all, attempt};
 use crate::meaning::eval::FiniteDynamics;
 use crate::number::{Real, Signs};
-use crate::read::syntax::tree::{Bellman, Dp, TableName};
+use crate::read::syntax::tree::{Bellman, TableName};
 use crate::stop::{Result, Stop};
 
 /// Past this many residuals that are not proved, the first that seems negative ends the work.
 const SHORTFALLS: usize = 16;
+/// Fewer open residuals than this are quickest to compute one by one.
+const FEW: usize = 64;
 
 /// What `bound` has found out that `attained` needs again. A pair is numbered by its state, then its action.
 #[derive(Default)]
 pub struct Signed {
     enclosures: OnceCell<Result<Vec<Residual>>>,
+    /// Empty unless many enclosures are open, and the table has few values.
+    tallied: OnceCell<Vec<Option<Ordering>>>,
     exact: RefCell<HashMap<usize, Result<Ordering>>>,
 }
 
@@ -84,10 +88,13 @@ impl Finite<'_> {
                 Err(Stop::Unknown(_)) => return Ok(Vec::new()),
                 other => other?,
             };
-            if let Dp::Window(length) = certificate.shape.dp
-                && !all.iter().any(|residual| residual.is_negative())
-            {
-                refine(&mut all, model, length, rho, h, case)?;
+            let is_tight = all.iter().filter(|residual| residual.is_open()).nth(FEW - 1).is_some();
+            if is_tight && !all.iter().any(|residual| residual.is_negative()) {
+                match (attempt(exact_signs(&self.program, certificate.shape.dp, rho, h, &all, case))?, &model.funnel) {
+                    (Some(signs), _) => _ = self.signed.tallied.set(signs),
+                    (None, Some(funnel)) => refine(&mut all, model, funnel, rho, h, case)?,
+                    (None, None) => {}
+                }
             }
             Ok(all)
         };
@@ -133,6 +140,9 @@ impl Finite<'_> {
     }
 
     fn exact_sign(&self, rho: &Real, pair: usize) -> Result<Ordering> {
+        if let Some(sign) = self.signed.tallied.get().and_then(|signs| signs[pair]) {
+            return Ok(sign);
+        }
         if let Some(known) = self.signed.exact.borrow().get(&pair) {
             return known.clone();
         }

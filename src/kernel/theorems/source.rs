@@ -14,6 +14,7 @@ use crate::limits::DEPTH;
 use crate::meaning::lower::{Chain, Class, Memory, Process};
 use crate::meaning::model::{Model, Numbers, channel_is_indecomposable};
 use crate::number::{Case, Real};
+use crate::read::certificate::SourceKind;
 use crate::read::syntax::tree::TableName;
 use crate::stop::{Result, Stop};
 
@@ -50,12 +51,19 @@ impl<'a> Source<'a> {
     /// `None` if the file has no source.
     pub(super) fn markov(instance: &'a Instance<'a>, model: &'a Model) -> Result<Option<Source<'a>>> {
         let (shape, inputs) = (&instance.certificate.shape, model.channel.inputs);
-        let (Some(rows), Some((order, span))) = (&model.source, shape.source) else { return Ok(None) };
+        let (Some(rows), Some((kind, span))) = (&model.source, &shape.source) else { return Ok(None) };
         let sends = |entry| !rows.is_plain_zero(entry);
         let same_row = |a, b| (0..inputs).all(|input| rows.are_plainly_equal(a * inputs + input, b * inputs + input));
-        let memory = Memory::new(inputs, order, same_row, sends);
-        let chain = Chain::new(&model.channel, shape.outputs.size(), &memory, sends, &instance.case);
-        Ok(Some(Source::new(instance, model, rows, chain.map_err(|stop| stop.at(span))?, false)))
+        let (channel, outputs, case) = (&model.channel, shape.outputs.size(), &instance.case);
+        let chain = match kind {
+            SourceKind::Markov(order) => {
+                Chain::new(channel, outputs, &Memory::new(inputs, *order, same_row, sends), sends, case)
+            }
+            SourceKind::Modes(_) => {
+                Chain::of_automaton(channel, outputs, model.next_modes.as_deref().unwrap_or_default(), sends, case)
+            }
+        };
+        Ok(Some(Source::new(instance, model, rows, chain.map_err(|stop| stop.at(*span))?, false)))
     }
 
     /// `None` if the file has no encoder.
@@ -187,7 +195,8 @@ impl<'a> Source<'a> {
             false if channel.constrained && !channel.is_connected() => {
                 refuse("under `allowed`, not every channel state reaches every other")
             }
-            false if !channel_is_indecomposable(channel, &self.instance.case)? => {
+            // Under `allowed` the inputs fix the state, so the sender can steer to any.
+            false if !channel.constrained && !channel_is_indecomposable(channel, &self.instance.case)? => {
                 refuse("the channel is not indecomposable, so its capacity may depend on its start")
             }
             _ => Ok(()),

@@ -1,6 +1,6 @@
 //! `dp window(m)`: the head is the channel state m steps ago, and the word has the m inputs since.
 //!
-//! With Y the outputs of the word, the reward is E D(P(. | Y, s, word, u) || R(. | last k of Y)).
+//! With Y the outputs of the word, the reward is E D(P(. | Y, s, word, u) || R(. | the node after Y)).
 //! A history Y matters only through its node and its posterior on the channel state, so histories
 //! that agree in both are merged. On a unifilar channel every posterior is a single state.
 
@@ -124,7 +124,7 @@ impl Memo {
         Ok(Rc::clone(self.updates.entry((posterior, input)).or_insert(updates.into())))
     }
 
-    /// The walk may start at any node: the word is at least as long as the graph's order.
+    /// The walk may start at any node: the word's outputs decide where it ends.
     fn histories(&mut self, model: &Model, head: usize, word: &[usize], case: &Case) -> Result<Rc<Histories>> {
         if self.prefixes.is_empty() || self.head != head {
             let sure = self.number(Rc::new([(head, Real::from(1))]));

@@ -115,6 +115,9 @@ impl<'a> Evaluator<'a> {
             Node::Label(label) => return Ok(Value::Label(label.clone())),
             Node::Local(index) => return Ok(frame.locals[*index].value.clone()),
             Node::Defined(index, arguments) => return self.defined(*index, arguments, frame),
+            Node::Belief(_) if self.certificate.shape.belief_names().len() == 1 => {
+                return Ok(Value::Belief(Rc::clone(frame.belief.ok_or_else(no_dynamics)?), 0));
+            }
             Node::Belief(which) => {
                 let (state, block) =
                     (frame.belief.ok_or_else(no_dynamics)?, &self.certificate.shape.belief_blocks()[*which]);

@@ -71,6 +71,18 @@ impl Chain {
         Chain::of(channel, outputs, &Sender::Source(memory), sends, budget)
     }
 
+    /// For a source on an automaton. `next` is by mode, then input.
+    pub fn of_automaton(
+        channel: &Channel,
+        outputs: usize,
+        next: &[usize],
+        sends: impl Fn(usize) -> bool,
+        budget: &Budget,
+    ) -> Result<Chain> {
+        let modes = Edges { nodes: next.len() / channel.inputs, outputs: channel.inputs, listed: Some(next) };
+        Chain::of(channel, outputs, &Sender::Automaton(modes), sends, budget)
+    }
+
     /// For an encoder on the node and the last `memory` inputs, or else on the node and the state.
     pub fn of_encoder(
         channel: &Channel,
@@ -91,7 +103,8 @@ impl Chain {
         budget: &Budget,
     ) -> Result<Chain> {
         let (inputs, states, modes) = (channel.inputs, channel.states, sender.modes());
-        let (entries, is_source) = (sender.entries(states, inputs), matches!(sender, Sender::Source(_)));
+        let (entries, is_source) =
+            (sender.entries(states, inputs), matches!(sender, Sender::Source(_) | Sender::Automaton(_)));
         let name = if is_source { "source" } else { "encoder" };
         let (mut chances, mut steps, mut offends) = (Vec::new(), Vec::new(), Vec::new());
         for (input, state) in (0..inputs).flat_map(|input| (0..states).map(move |state| (input, state))) {
@@ -129,7 +142,11 @@ impl Chain {
             )));
         }
         if classes.is_empty() {
-            let cause = if is_source { "the source's order may be too low" } else { "the encoder may see too little" };
+            let cause = match sender {
+                Sender::Source(_) => "the source's order may be too low",
+                Sender::Automaton(_) => "the source's modes may be too few",
+                _ => "the encoder may see too little",
+            };
             let why = format!("the {name} sends an input that `allowed` forbids, with positive stationary probability");
             return Err(
                 Stop::refuted(why).help(format!("give that input probability 0; {cause} to tell when it is forbidden"))

@@ -1,15 +1,15 @@
 //! Evaluates the tables of the model, and proves that each row is a distribution.
 
-use std::collections::HashMap;
+use rustc_hash::FxHashMap;
 
-use super::{Channel, Emission, Graph, Model, Numbers};
+use super::{Channel, Emission, Funnel, Graph, Model, Numbers};
 use crate::meaning::eval::{Evaluator, Storage};
 use crate::number::{Real, Sum};
-use crate::read::certificate::{GraphKind, Table};
+use crate::read::certificate::{Alphabet, GraphKind, Table};
 use crate::read::syntax::Word;
 use crate::read::syntax::tree::{Dp, TableName};
 use crate::stop::{Result, Stop};
-use crate::text::abridge;
+use crate::text::{abridge, count};
 
 /// Stops with `Refuted` at a row that is no distribution, and with `Undefined` at an entry that has no value.
 pub fn build(evaluator: Evaluator) -> Result<Model> {
@@ -17,6 +17,7 @@ pub fn build(evaluator: Evaluator) -> Result<Model> {
     let (channel, graph, shape) = (builder.channel()?, builder.graph()?, &evaluator.certificate.shape);
     let mut rows = |name| evaluator.certificate.tables.get(&name).map(|table| builder.rows(table)).transpose();
     let (source, encoder) = (rows(TableName::Source)?, rows(TableName::Encoder)?);
+    let next_modes = shape.modes().map(|modes| builder.edges(TableName::NextMode, modes)).transpose()?;
     if let Some(fault) = builder.fault {
         return Err(fault);
     }
@@ -27,7 +28,19 @@ pub fn build(evaluator: Evaluator) -> Result<Model> {
         }
         _ => None,
     };
-    Ok(Model { channel, graph, source, encoder, late })
+    let steps = if let Dp::Window(length) = shape.dp { Some(length).filter(|_| graph.nodes > 0) } else { None };
+    let funnel = steps.map(|steps| funnel(evaluator, &graph, steps)).transpose()?;
+    Ok(Model { channel, graph, source, next_modes, encoder, funnel, late })
+}
+
+fn funnel(evaluator: Evaluator, graph: &Graph, steps: usize) -> Result<Funnel> {
+    let Some(funnel) = Funnel::new(graph.edges(), graph.test.shared_rows(), steps, evaluator.case())? else {
+        let why =
+            format!("`dp window({steps})` needs a graph whose node is decided by the last {}", count(steps, "output"));
+        return Err(Stop::invalid(evaluator.certificate.table(TableName::NextNode)?.span, why)
+            .help("take a longer window, or `graph markov(k)`; `dp belief` and `dp feedback` take any graph"));
+    };
+    Ok(funnel)
 }
 
 struct Builder<'a> {
@@ -73,19 +86,36 @@ impl Builder<'_> {
 
     /// Every row of a table. Words are >= 0, so a row of them needs only its sum checked.
     fn rows(&mut self, table: &Table) -> Result<Numbers> {
-        let (mut numbers, width, mut first_rows) = (Numbers::of(table), table.width(), HashMap::new());
+        let (mut numbers, width) = (Numbers::of(table), table.width());
+        if table.words().is_some() {
+            for row in 0..numbers.size() / width {
+                let total = numbers.words().get(row * width..(row + 1) * width).and_then(Word::sum);
+                if total.is_none_or(|total| total.numerator != total.denominator) {
+                    (row * width..).zip(self.row(table, row)?).for_each(|(place, value)| numbers.give(place, value));
+                }
+            }
+            return Ok(numbers);
+        }
+        // Rows that are one text without variables are one row, which is checked and stored once.
+        let (mut rows, mut of_clauses, mut stored) = (Vec::new(), FxHashMap::default(), 0);
         for row in 0..numbers.size() / width {
-            let total = numbers.words().get(row * width..(row + 1) * width).and_then(Word::sum);
-            if total.is_some_and(|total| total.numerator == total.denominator) {
-                continue;
+            let own = table.constant_clause(row).map_or(stored, |clause| *of_clauses.entry(clause).or_insert(stored));
+            if own == stored {
+                (own * width..).zip(self.row(table, row)?).for_each(|(place, value)| numbers.give(place, value));
+                stored += 1;
             }
-            // Rows that are one text without variables are one row, which is checked once.
-            match table.constant_clause(row).map(|clause| *first_rows.entry(clause).or_insert(row)) {
-                Some(first) if first != row && numbers.copy_words(first * width..(first + 1) * width, row * width) => {}
-                _ => (row * width..).zip(self.row(table, row)?).for_each(|(index, value)| numbers.give(index, value)),
-            }
+            rows.push(own as u32);
+        }
+        if stored < rows.len() {
+            numbers.share(width, rows);
         }
         Ok(numbers)
+    }
+
+    /// The edges of an automaton.
+    fn edges(&self, name: TableName, labels: &Alphabet) -> Result<Vec<usize>> {
+        let table = self.evaluator.certificate.table(name)?;
+        (0..table.axes.size()).map(|edge| self.evaluator.label_entry(table, edge, labels)).collect()
     }
 
     fn channel(&mut self) -> Result<Channel> {
@@ -131,15 +161,10 @@ impl Builder<'_> {
         let certificate = self.evaluator.certificate;
         let shape = &certificate.shape;
         let (nodes, outputs) = (shape.graph.as_ref().map_or(0, |_| shape.node_axes().size()), shape.outputs.size());
-        let mut edges = None;
-        if let Some(GraphKind::Nodes(labels)) = &shape.graph {
-            let table = certificate.table(TableName::NextNode)?;
-            edges = Some(
-                (0..nodes * outputs)
-                    .map(|edge| self.evaluator.label_entry(table, edge, labels))
-                    .collect::<Result<_>>()?,
-            );
-        }
+        let edges = match &shape.graph {
+            Some(GraphKind::Nodes(labels)) => Some(self.edges(TableName::NextNode, labels)?),
+            _ => None,
+        };
         let test =
             certificate.tables.get(&TableName::Test).map(|test| self.rows(test)).transpose()?.unwrap_or_default();
         Ok(Graph { nodes, outputs, edges, test, case: self.evaluator.case().clone(), logarithms: Default::default() })

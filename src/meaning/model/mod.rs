@@ -1,11 +1,13 @@
 //! The channel, the Q-graph and the test distribution as exact numbers, with every row checked.
 
 mod build;
+mod funnel;
 mod late;
 mod numbers;
 mod properties;
 
 pub use build::build;
+pub use funnel::{Funnel, Level};
 pub use numbers::Numbers;
 pub use properties::{channel_is_indecomposable, is_jointly_indecomposable};
 
@@ -20,10 +22,14 @@ use crate::stop::Result;
 pub struct Model {
     pub channel: Channel,
     pub graph: Graph,
-    /// By the last inputs, then the next. A zero is stored as a plain 0.
+    /// By the last inputs or the mode, then the next input. A zero is stored as a plain 0.
     pub source: Option<Numbers>,
-    /// The same, by node, then the state or the last inputs.
+    /// By mode, then input.
+    pub next_modes: Option<Vec<usize>>,
+    /// As the source, by node, then the state or the last inputs.
     pub encoder: Option<Numbers>,
+    /// For `dp window`. It starts from the test's stored rows.
+    pub funnel: Option<Funnel>,
     /// For `dp hidden`.
     late: Option<Channel>,
 }

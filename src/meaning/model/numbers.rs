@@ -1,7 +1,6 @@
 //! The values of a table: words where they fit, and exact numbers elsewhere.
 
 use std::collections::BTreeMap;
-use std::ops::Range;
 use std::rc::Rc;
 
 use rug::Rational;
@@ -10,25 +9,49 @@ use crate::number::Real;
 use crate::read::certificate::Table;
 use crate::read::syntax::Word;
 
-/// An entry that is neither a word nor given is 0.
+/// An entry that is neither a word nor given is 0. Each is stored at a *place*: its own number, unless rows are shared.
 #[derive(Default)]
 pub struct Numbers {
     words: Rc<Vec<Word>>,
     others: BTreeMap<usize, Real>,
-    size: usize,
+    places: usize,
+    /// The length of a row, and for each row the stored one that stands for it.
+    shared: Option<(usize, Vec<u32>)>,
 }
 
 impl Numbers {
     /// With the table's words, and nothing else yet.
     pub fn of(table: &Table) -> Numbers {
-        Numbers { words: table.words().unwrap_or_default(), others: BTreeMap::new(), size: table.axes.size() }
+        Numbers { words: table.words().unwrap_or_default(), places: table.axes.size(), ..Numbers::default() }
+    }
+
+    pub fn of_words(words: Vec<Word>) -> Numbers {
+        Numbers { places: words.len(), words: words.into(), ..Numbers::default() }
+    }
+
+    /// From now on, each row of this `width` is the stored one that `rows` names. Those are the first.
+    pub fn share(&mut self, width: usize, rows: Vec<u32>) {
+        self.places = rows.iter().max().map_or(0, |last| (*last as usize + 1) * width);
+        self.shared = Some((width, rows));
+    }
+
+    pub fn shared_rows(&self) -> Option<&[u32]> {
+        self.shared.as_ref().map(|(_, rows)| &rows[..])
     }
 
     pub fn size(&self) -> usize {
-        self.size
+        self.shared.as_ref().map_or(self.places, |(width, rows)| width * rows.len())
     }
 
-    /// Empty if there is none.
+    pub fn places(&self) -> usize {
+        self.places
+    }
+
+    pub fn place(&self, index: usize) -> usize {
+        self.shared.as_ref().map_or(index, |(width, rows)| rows[index / width] as usize * width + index % width)
+    }
+
+    /// By place, as are the others. It may end early.
     pub fn words(&self) -> &[Word] {
         &self.words
     }
@@ -38,34 +61,36 @@ impl Numbers {
     }
 
     pub fn word(&self, index: usize) -> Option<Word> {
-        self.words.get(index).copied().filter(|word| word.is_present())
+        self.word_at(self.place(index))
+    }
+
+    fn word_at(&self, place: usize) -> Option<Word> {
+        self.words.get(place).copied().filter(|word| word.is_present())
     }
 
     /// An entry that is a word already stays as it is.
-    pub fn give(&mut self, index: usize, value: Real) {
+    pub fn give(&mut self, place: usize, value: Real) {
         let word = value
             .as_rational()
             .and_then(|it| Some(Word { numerator: it.numer().to_i64()?, denominator: it.denom().to_i64()? }));
-        match (self.word(index), word, Rc::get_mut(&mut self.words)) {
+        match (self.word_at(place), word, Rc::get_mut(&mut self.words)) {
             (Some(_), ..) => {}
             (None, Some(word), Some(words)) => {
-                words.resize(self.size, Word::ABSENT);
-                words[index] = word;
+                words.resize(words.len().max(place + 1), Word::ABSENT);
+                words[place] = word;
             }
-            _ => drop(self.others.insert(index, value)),
+            _ => drop(self.others.insert(place, value)),
         }
     }
 
-    /// Whether the entries are all words, and have been copied to `start`.
-    pub fn copy_words(&mut self, entries: Range<usize>, start: usize) -> bool {
-        let are_words = entries.clone().all(|index| self.word(index).is_some());
-        Rc::get_mut(&mut self.words).filter(|_| are_words).map(|words| words.copy_within(entries, start)).is_some()
+    pub fn get(&self, index: usize) -> Real {
+        self.at(self.place(index))
     }
 
-    pub fn get(&self, index: usize) -> Real {
-        match self.word(index) {
+    pub fn at(&self, place: usize) -> Real {
+        match self.word_at(place) {
             Some(word) => Rational::from((word.numerator, word.denominator)).into(),
-            None => self.others.get(&index).cloned().unwrap_or_default(),
+            None => self.others.get(&place).cloned().unwrap_or_default(),
         }
     }
 
@@ -76,7 +101,15 @@ impl Numbers {
     }
 
     pub fn is_plain_zero(&self, index: usize) -> bool {
-        self.word(index)
-            .map_or_else(|| self.others.get(&index).is_none_or(Real::is_plain_zero), |word| word.numerator == 0)
+        self.is_zero_at(self.place(index))
+    }
+
+    pub fn has_a_plain_zero(&self) -> bool {
+        (0..self.places).any(|place| self.is_zero_at(place))
+    }
+
+    fn is_zero_at(&self, place: usize) -> bool {
+        self.word_at(place)
+            .map_or_else(|| self.others.get(&place).is_none_or(Real::is_plain_zero), |word| word.numerator == 0)
     }
 }

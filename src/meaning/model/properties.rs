@@ -86,7 +86,7 @@ impl Graph {
     }
 
     pub fn test_is_positive(&self) -> bool {
-        !(0..self.test.size()).any(|edge| self.test.is_plain_zero(edge))
+        !self.test.has_a_plain_zero()
     }
 }
 

@@ -42,7 +42,11 @@ impl Alphabet {
     }
 
     pub fn position(&self, label: &Label) -> Option<usize> {
-        self.positions.get(label).copied()
+        match label {
+            // Most alphabets count from 0.
+            Label::Integer(number) if self.labels.get(*number as usize) == Some(label) => Some(*number as usize),
+            _ => self.positions.get(label).copied(),
+        }
     }
 
     /// The message for a value that is not one of the labels.
@@ -109,6 +113,7 @@ impl Axes {
                 AlphabetName::Outputs => "y",
                 AlphabetName::States => "s",
                 AlphabetName::Nodes => "q",
+                AlphabetName::Modes => "m",
             };
             let alike = |upto: usize| self.0[..upto].iter().filter(|other| other.name == alphabet.name).count();
             if alike(self.arity()) > 1 { format!("{letter}{}", alike(axis + 1)) } else { letter.to_owned() }

@@ -93,6 +93,13 @@ impl Resolver<'_> {
         self.uses(Needs { belief: false, program: !is_h, h: needs_h }, 0, span)?;
         if needs_h {
             let early = || {
+                if self.scope.finds_h {
+                    return Stop::invalid(
+                        span,
+                        format!("`{name}` needs the values of h, which `find h` leaves to the verifier"),
+                    )
+                    .help("`bellcert solve` writes them, for a file without `find h`");
+                }
                 Stop::invalid(span, "`h` is used before it is defined").help("`h` must stand above this, in the file")
             };
             self.uses(Needs::NOTHING, self.scope.h_depth.ok_or_else(early)?, span)?;

@@ -27,7 +27,7 @@ pub use outline::Outline;
 pub use read::{File, declared_names, read, read_constant, read_shape};
 pub use reliance::{Local, Reliance};
 pub use scope::{Definition, Meaning};
-pub use shape::{GraphKind, Shape};
+pub use shape::{GraphKind, Shape, SourceKind};
 pub use table::{Entry, Table};
 pub use term::{Function, Node, Term};
 
@@ -54,6 +54,8 @@ pub struct Certificate {
     /// `h` and `policy` of a program on beliefs. A finite program has them as tables, as `dp posterior` has its policy.
     pub h: Option<Term>,
     pub policy: Option<Term>,
+    /// The statement `find h`.
+    pub finds_h: Option<Span>,
     /// The conditions of every `domain` statement, joined by `and`.
     pub domain: Option<Term>,
     pub bellman: Bellman,

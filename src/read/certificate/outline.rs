@@ -26,6 +26,7 @@ fn classify(kind: &StatementKind) -> (&'static str, bool) {
         StatementKind::Dp(_) => ("dp", false),
         StatementKind::Bellman(_) => ("bellman", false),
         StatementKind::Rho(_) => ("rho", false),
+        StatementKind::FindH => ("find", false),
         StatementKind::Domain(_) => ("domain", true),
         StatementKind::Param(..) | StatementKind::IntegerParam(..) => ("param", true),
         StatementKind::Assume(_) => ("assume", true),
@@ -61,6 +62,14 @@ impl Outline {
         }
         outline.exclusive("next_state", "transition", "`transition` takes the place of `next_state`")?;
         outline.exclusive("graph", "nodes", "a graph is either Markov or given by `nodes` and `next_node`")?;
+        outline.exclusive(ORDER_OF_SOURCE, "modes", "a source is either Markov or given by `modes` and `next_mode`")?;
+        if outline.has("find") {
+            let tight = (outline.bellman == Bellman::Equation).then_some("bellman");
+            for part in ["h", "policy"].into_iter().chain(tight) {
+                outline.exclusive("find", part, "`find h` takes the place of `h`, and proves the inequality alone")?;
+            }
+            outline.bellman = Bellman::Inequality;
+        }
         // In `dp posterior` it is a hint for the search.
         let is_posterior = statements.iter().any(|it| matches!(it.kind, StatementKind::Dp(Dp::Posterior)));
         if outline.bellman == Bellman::Inequality && !is_posterior {
@@ -83,6 +92,11 @@ impl Outline {
         Err(Stop::invalid(later, format!("`{one}` and `{other}` cannot stand together here")).help(help))
     }
 
+    /// Whether it says what a source remembers.
+    pub fn has_source(&self) -> bool {
+        self.has(ORDER_OF_SOURCE) || self.has("modes")
+    }
+
     fn has_encoder(&self) -> bool {
         self.has("encoder") || self.has("encoder memory")
     }
@@ -90,12 +104,16 @@ impl Outline {
     /// A graph is part of one, unless an encoder needs it.
     fn has_upper_bound(&self) -> bool {
         let has_any = |parts: &[&str]| parts.iter().any(|part| self.has(part));
-        has_any(&["test", "dp", "bellman", "rho", "h", "policy", "domain"])
-            || (!self.has_encoder() && (has_any(&["graph", "nodes"]) || !self.has(ORDER_OF_SOURCE)))
+        has_any(&["test", "dp", "bellman", "rho", "h", "find", "policy", "domain"])
+            || (!self.has_encoder() && (has_any(&["graph", "nodes"]) || !self.has_source()))
     }
 
     /// What must hold before any table can be laid out.
     pub fn check_shape(&self, shape: &Shape, end: Span, may_lack: &[&str]) -> Result<()> {
+        if let Some(span) = self.first("find").filter(|_| !shape.dp.is_finite()) {
+            return Err(Stop::invalid(span, format!("`find h` needs a finite program, and this is `dp {}`", shape.dp))
+                .help("write `dp window(m)`, `dp feedback(d)` or `dp hidden(m)`"));
+        }
         if shape.dp == Dp::Posterior {
             self.exclusive("dp", "test", "`dp posterior` takes no test distribution")?;
             for graph in ["graph", "nodes"].into_iter().filter(|_| !self.has_encoder()) {
@@ -131,7 +149,7 @@ impl Outline {
     }
 
     pub fn check_complete(&self, shape: &Shape, end: Span, may_lack: &[&str]) -> Result<()> {
-        let (own_channel, upper, lower) = (!self.has("use"), self.has_upper_bound(), self.has(ORDER_OF_SOURCE));
+        let (own_channel, upper, lower) = (!self.has("use"), self.has_upper_bound(), self.has_source());
         let h =
             if shape.dp.is_finite() { shape.dp_axes().variables().join(", ") } else { shape.belief_names().join(", ") };
         let required = [
@@ -144,11 +162,12 @@ impl Outline {
             (matches!(shape.graph, Some(GraphKind::Nodes(_))), "next_node", "next_node(q, y) = ...".into()),
             (upper && shape.dp != Dp::Posterior, "test", "test(y | q) = ...".into()),
             (upper, "rho", "rho = ...".into()),
-            (upper, "h", format!("h({h}) = ...")),
+            (upper && !self.has("find"), "h", format!("h({h}) = ...")),
+            (self.has("modes"), "next_mode", "next_mode(m, x) = ...".into()),
             (lower, "source", "source(x | x1, ...) = ...".into()),
             (lower, "depth", "depth 10".into()),
             (self.has_encoder(), "encoder", "encoder(x | q, ...) = ...".into()),
-            (self.has("depth") && !self.has_encoder(), ORDER_OF_SOURCE, "source markov(1)".into()),
+            (self.has("depth") && !self.has_encoder() && !lower, ORDER_OF_SOURCE, "source markov(1)".into()),
         ];
         match required.into_iter().find(|(needed, name, _)| *needed && !self.has(name) && !may_lack.contains(name)) {
             Some((_, name, form)) => {

@@ -141,7 +141,7 @@ impl<'a> File<'a> {
         let Reader { scope: Scope { definitions, .. }, parts, .. } = reader;
         let Parts { title, cites, assumptions, tables, rho, h, policy, domain, depth } = parts;
         let domain = domain.first().map(|first| first.span).map(|span| Term { node: Node::And(domain), span });
-        let bellman = outline.bellman;
+        let (bellman, finds_h) = (outline.bellman, outline.first("find"));
         let certificate = Certificate {
             title,
             cites,
@@ -156,6 +156,7 @@ impl<'a> File<'a> {
             policy,
             domain,
             bellman,
+            finds_h,
             depth,
             claims,
             query: query.unwrap_or_default(),
@@ -276,6 +277,7 @@ impl Reader<'_> {
                 self.parts.domain.push(condition);
             }
             StatementKind::Clause { heads, value } => heads.iter().try_for_each(|head| self.clause(head, value))?,
+            StatementKind::FindH => self.scope.finds_h = true,
             // The outline and the shape have read the others, and claims are read last.
             _ => {}
         }
@@ -372,9 +374,12 @@ impl Reader<'_> {
     fn check_tables(&self) -> Result<()> {
         let constrained = self.parts.tables.contains_key(&TableName::Allowed);
         let has_exclusions = |name| match name {
-            TableName::Allowed | TableName::NextNode | TableName::Test | TableName::Source | TableName::Encoder => {
-                false
-            }
+            TableName::Allowed
+            | TableName::NextNode
+            | TableName::NextMode
+            | TableName::Test
+            | TableName::Source
+            | TableName::Encoder => false,
             TableName::Channel => constrained,
             TableName::H | TableName::Policy => {
                 constrained || !self.parts.domain.is_empty() || matches!(self.scope.shape.dp, Dp::Hidden(_))

@@ -88,6 +88,7 @@ pub struct Scope<'a> {
     pub labels: HashSet<Rc<str>>,
     /// How deeply evaluating `h` recurses, once it is defined.
     pub h_depth: Option<usize>,
+    pub finds_h: bool,
     /// The time for resolving.
     pub clock: Clock,
 }
@@ -104,6 +105,7 @@ impl<'a> Scope<'a> {
             integers: HashSet::new(),
             labels: HashSet::from(["?".into()]),
             h_depth: None,
+            finds_h: false,
             clock: Clock::default(),
         }
     }

@@ -17,6 +17,12 @@ pub enum GraphKind {
 }
 
 #[derive(Debug)]
+pub enum SourceKind {
+    Markov(usize),
+    Modes(Rc<Alphabet>),
+}
+
+#[derive(Debug)]
 pub struct Shape {
     pub inputs: Rc<Alphabet>,
     pub outputs: Rc<Alphabet>,
@@ -24,8 +30,8 @@ pub struct Shape {
     pub states: Option<Rc<Alphabet>>,
     pub graph: Option<GraphKind>,
     pub dp: Dp,
-    /// The order of the Markov source of a lower bound, and its statement.
-    pub source: Option<(usize, Span)>,
+    /// What the source of a lower bound remembers, and its statement.
+    pub source: Option<(SourceKind, Span)>,
     /// How many last inputs an encoder sees in place of the channel state.
     pub encoder_memory: Option<usize>,
 }
@@ -60,11 +66,12 @@ impl Shape {
                         AlphabetName::Outputs => outputs = Some(alphabet),
                         AlphabetName::States => states = Some(alphabet),
                         AlphabetName::Nodes => (graph, graph_span) = (Some(GraphKind::Nodes(alphabet)), *span),
+                        AlphabetName::Modes => source = Some((SourceKind::Modes(alphabet), *span)),
                     }
                 }
                 StatementKind::MarkovGraph(order) => (graph, graph_span) = (Some(GraphKind::Markov(*order)), *span),
                 StatementKind::Dp(kind) => (dp, dp_span) = (*kind, *span),
-                StatementKind::MarkovSource(order) => source = Some((*order, *span)),
+                StatementKind::MarkovSource(order) => source = Some((SourceKind::Markov(*order), *span)),
                 StatementKind::EncoderMemory(length) => (encoder_memory, encoder_span) = (Some(*length), Some(*span)),
                 StatementKind::Clause { heads, .. } if heads[0].table == TableName::Encoder => {
                     encoder_span = encoder_span.or(Some(*span));
@@ -82,8 +89,8 @@ impl Shape {
         let (inputs, outputs) = (required(inputs, "inputs")?, required(outputs, "outputs")?);
         let shape = Shape { inputs, outputs, states, graph, dp, source, encoder_memory };
         shape.check_sizes(graph_span, dp_span, encoder_span, has_rho)?;
-        if let (Dp::Window(length), Some(graph)) = (dp, &shape.graph)
-            && !matches!(graph, GraphKind::Markov(order) if *order <= length)
+        if let (Dp::Window(length), Some(GraphKind::Markov(order))) = (dp, &shape.graph)
+            && *order > length
         {
             return Err(Stop::invalid(dp_span, format!("`dp {dp}` needs `graph markov(k)` with k <= {length}")).help(
                 "the window must cover the outputs that make a node; `dp belief` and `dp feedback` take any graph",
@@ -106,8 +113,8 @@ impl Shape {
             "the test distribution of this graph",
             "entries",
         )?;
-        if let Some((_, span)) = self.source {
-            check(self.table_axes(TableName::Source).size(), TABLE_ENTRIES, span, "this source", "entries")?;
+        if let Some((_, span)) = &self.source {
+            check(self.table_axes(TableName::Source).size(), TABLE_ENTRIES, *span, "this source", "entries")?;
         }
         if let Some(span) = encoder_span {
             check(self.table_axes(TableName::Encoder).size(), TABLE_ENTRIES, span, "this encoder", "entries")?;
@@ -143,6 +150,18 @@ impl Shape {
         }
     }
 
+    pub fn modes(&self) -> Option<&Rc<Alphabet>> {
+        if let Some((SourceKind::Modes(modes), _)) = &self.source { Some(modes) } else { None }
+    }
+
+    pub fn mode_axes(&self) -> Axes {
+        match &self.source {
+            Some((SourceKind::Markov(order), _)) => Axes::repeat(&self.inputs, *order),
+            Some((SourceKind::Modes(modes), _)) => Axes::repeat(modes, 1),
+            None => Axes::default(),
+        }
+    }
+
     /// The coordinates of a belief, or the components of a finite program's state.
     pub fn dp_axes(&self) -> Axes {
         let pairs = || self.node_axes().then(self.state_axes());
@@ -166,7 +185,7 @@ impl Shape {
             TableName::Transition => x.then(y).then(s.clone()).then(s),
             TableName::Allowed | TableName::Action => s.then(x),
             TableName::NextNode | TableName::Test => self.node_axes().then(y),
-            TableName::Source => Axes::repeat(&self.inputs, self.source.map_or(0, |(order, _)| order) + 1),
+            TableName::Source | TableName::NextMode => self.mode_axes().then(x),
             TableName::Encoder => {
                 self.node_axes().then(self.encoder_memory.map_or(s, |m| Axes::repeat(&self.inputs, m))).then(x)
             }
@@ -176,7 +195,7 @@ impl Shape {
 
     pub fn alphabets(&self) -> impl Iterator<Item = &Rc<Alphabet>> {
         let nodes = if let Some(GraphKind::Nodes(nodes)) = &self.graph { Some(nodes) } else { None };
-        [&self.inputs, &self.outputs].into_iter().chain(&self.states).chain(nodes)
+        [&self.inputs, &self.outputs].into_iter().chain(&self.states).chain(nodes).chain(self.modes())
     }
 
     /// The one that a set names at `span`.

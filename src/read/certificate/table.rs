@@ -15,13 +15,15 @@ use crate::read::syntax::tree::{Label, TableName};
 use crate::read::syntax::{Literal, Word};
 use crate::stop::{Result, Span, Stop};
 
+const NO_OWNER: u32 = u32::MAX;
+
 #[derive(Debug)]
 pub struct Table {
     pub name: TableName,
     pub axes: Axes,
     clauses: Vec<Clause>,
-    /// For each entry, the first clause that matches it. Empty if the first clause gives all.
-    owners: Vec<Option<u32>>,
+    /// For each entry, the first clause that matches it, or `NO_OWNER`. Empty if the first clause gives all.
+    owners: Vec<u32>,
     varies: OnceCell<bool>,
     /// Each head of a row or a whole table that lists an entry in vain, with that entry: an earlier clause gives it.
     pub overridden: Vec<(Span, usize)>,
@@ -94,8 +96,9 @@ impl Table {
             self.clauses.push(clause);
             return Ok(());
         }
-        self.owners.resize(self.axes.size(), (!self.clauses.is_empty()).then_some(0));
-        let mut matching = vec![0];
+        self.owners.resize(self.axes.size(), if self.clauses.is_empty() { NO_OWNER } else { 0 });
+        // A table has at most `TABLE_ENTRIES` entries, and no more clauses, as each owns one.
+        let mut matching = vec![0u32];
         for (axis, (alphabet, fixed)) in self.axes.0.iter().zip(&clause.fixed).enumerate() {
             let tuple = clause.tuples.iter().find(|(own, _)| *own == axis);
             let fits =
@@ -104,13 +107,13 @@ impl Table {
                 fixed.map_or(0..alphabet.size(), |position| position..position + 1).filter(fits).collect();
             let mut longer = Vec::with_capacity(matching.len() * positions.len());
             for index in matching {
-                longer.extend(positions.iter().map(|position| index * alphabet.size() + position));
+                longer.extend(positions.iter().map(|position| index * alphabet.size() as u32 + *position as u32));
             }
             matching = longer;
         }
         budget.spend(matching.len())?;
         self.overridden.extend(self.in_vain(&clause.body, &matching).map(|entry| (clause.head, entry)));
-        matching.retain(|&index| self.owners[index].is_none());
+        matching.retain(|&index| self.owners[index as usize] == NO_OWNER);
         if matching.is_empty() {
             return Err(Stop::invalid(
                 clause.head,
@@ -121,22 +124,26 @@ impl Table {
                  a name that is no label matches everything",
             ));
         }
-        // Each clause owns an entry, so there are at most `TABLE_ENTRIES` of them.
-        matching.into_iter().for_each(|index| self.owners[index] = Some(self.clauses.len() as u32));
+        matching.into_iter().for_each(|index| self.owners[index as usize] = self.clauses.len() as u32);
         self.clauses.push(clause);
         Ok(())
     }
 
     /// An entry for which a new clause lists a value of its own that no entry will take.
-    fn in_vain(&self, body: &Body, matching: &[usize]) -> Option<usize> {
-        let is_taken = |index: &usize| self.owners[*index].is_some();
-        match body {
+    fn in_vain(&self, body: &Body, matching: &[u32]) -> Option<usize> {
+        let is_taken = |index: &u32| self.owners[*index as usize] != NO_OWNER;
+        let entry = match body {
             Body::Value(_) => None,
             Body::Row(_) => (0..self.width())
                 .find(|&outcome| matching[outcome..].iter().step_by(self.width()).all(is_taken))
                 .map(|outcome| matching[outcome]),
             _ => matching.iter().copied().find(is_taken),
-        }
+        };
+        entry.map(|entry| entry as usize)
+    }
+
+    fn owner(&self, index: usize) -> Option<u32> {
+        Some(self.owners.get(index).map_or(0, |owner| *owner)).filter(|owner| *owner != NO_OWNER)
     }
 
     /// Entries in a row of a conditional table.
@@ -145,8 +152,7 @@ impl Table {
     }
 
     pub fn entry(&self, index: usize) -> Result<Entry<'_>> {
-        let owner = self.owners.get(index).map_or(Some(0), |owner| *owner);
-        let clause = &self.clauses[owner.ok_or_else(|| self.missing(index))? as usize];
+        let clause = &self.clauses[self.owner(index).ok_or_else(|| self.missing(index))? as usize];
         let (term, row) = match &clause.body {
             Body::Value(term) => (term, None),
             Body::Values(terms) => (&terms[index], None),
@@ -179,8 +185,7 @@ impl Table {
 
     /// The number of the clause that gives this row, if that gives the same to every row that it matches.
     pub fn constant_clause(&self, row: usize) -> Option<usize> {
-        let mut owners = (row * self.width()..(row + 1) * self.width())
-            .map(|index| self.owners.get(index).map_or(Some(0), |owner| *owner));
+        let mut owners = (row * self.width()..(row + 1) * self.width()).map(|index| self.owner(index));
         let first = owners.next()??;
         let clause = &self.clauses[first as usize];
         let is_constant = !clause.has_variables() && matches!(clause.body, Body::Row(_) | Body::Value(_));
@@ -211,7 +216,7 @@ impl Table {
 
     /// Refuses a table that lacks one of the entries that are `needed`.
     pub fn check_complete(&self, needed: impl Fn(usize) -> bool) -> Result<()> {
-        let gap = (0..self.owners.len()).find(|&index| self.owners[index].is_none() && needed(index));
+        let gap = (0..self.owners.len()).find(|&index| self.owners[index] == NO_OWNER && needed(index));
         gap.map_or(Ok(()), |index| Err(self.missing(index)))
     }
 

@@ -19,6 +19,7 @@ impl Parser<'_> {
                 | TableName::H
                 | TableName::Policy
                 | TableName::NextNode
+                | TableName::NextMode
         );
         let is_whole = heads.len() == 1 && heads[0].arguments.is_none();
         let packed = if pack && may_be_long && is_whole { self.packed(table.is_conditional()) } else { None };

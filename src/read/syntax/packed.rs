@@ -42,6 +42,31 @@ pub fn read(source: &Source, rest: Span, of_rows: bool) -> Option<(Packed, usize
     (packed.width > 0).then(|| (Packed { words: words.into(), spans: spans.into(), ..packed }, at))
 }
 
+/// Those of 10 that fit a word.
+const POWERS: [i64; 19] = {
+    let (mut powers, mut exponent) = ([1; 19], 1);
+    while exponent < powers.len() {
+        powers[exponent] = 10 * powers[exponent - 1];
+        exponent += 1;
+    }
+    powers
+};
+
+/// The value and the number of the digits with which the text starts, up to eight. They are read as one word.
+#[inline(always)]
+fn leading_digits(text: &[u8]) -> (i64, usize) {
+    const EACH: u64 = u64::MAX / 255;
+    let padded = || std::array::from_fn(|index| text.get(index).copied().unwrap_or(0));
+    let bytes = u64::from_le_bytes(text.first_chunk().copied().unwrap_or_else(padded)) ^ (EACH * b'0' as u64);
+    // A byte above 9 gets its top bit set. A carry can only spoil the bytes after such a one.
+    let length = ((bytes | bytes.wrapping_add(EACH * (128 - 10))) & (EACH * 128)).trailing_zeros() / 8;
+    // Zeros go in front. Neighbours are then joined: digits, pairs, and fours.
+    let digits = bytes.checked_shl(64 - 8 * length).unwrap_or(0);
+    let pairs = (digits * 10 + (digits >> 8)) & 0x00ff_00ff_00ff_00ff;
+    let fours = (pairs * 100 + (pairs >> 16)) & 0x0000_ffff_0000_ffff;
+    (((fours & 0xffff) * 10_000 + (fours >> 32)) as i64, length as usize)
+}
+
 struct Reader<'a> {
     source: &'a Source,
     /// Once it runs out the table is left to the parser, which then stops too.
@@ -63,16 +88,23 @@ impl Reader<'_> {
     }
 
     /// The next byte after blanks and comments.
+    #[inline(always)]
     fn peek(&mut self) -> u8 {
         loop {
             match self.byte() {
                 b' ' | b'\n' | b'\t' => self.at += 1,
-                b'#' => self.at += self.text[self.at..].find(breaks_line).unwrap_or(self.text.len() - self.at),
+                b'#' => self.pass_comment(),
                 other => return other,
             }
         }
     }
 
+    #[cold]
+    fn pass_comment(&mut self) {
+        self.at += self.text[self.at..].find(breaks_line).unwrap_or(self.text.len() - self.at);
+    }
+
+    #[inline(always)]
     fn eat(&mut self, byte: u8) -> bool {
         let found = self.peek() == byte;
         self.at += usize::from(found);
@@ -80,6 +112,7 @@ impl Reader<'_> {
     }
 
     /// After an item: whether another follows before the closing bracket.
+    #[inline(always)]
     fn goes_on(&mut self) -> Option<bool> {
         let has_comma = self.eat(b',');
         if self.eat(b']') { Some(false) } else { has_comma.then_some(true) }
@@ -161,6 +194,10 @@ impl Reader<'_> {
     /// Adds a sum of products, and gives its end.
     fn entry(&mut self) -> Option<usize> {
         let (mut sum, mut product) = (None::<Word>, self.factor()?);
+        if matches!(self.byte(), b',' | b']') {
+            self.words.push(product);
+            return Some(self.at);
+        }
         loop {
             let (end, operator) = (self.at, self.peek());
             self.at += usize::from(matches!(operator, b'*' | b'/' | b'+' | b'-'));
@@ -184,6 +221,7 @@ impl Reader<'_> {
     }
 
     /// `-2^40`.
+    #[inline(always)]
     fn factor(&mut self) -> Option<Word> {
         let is_negative = self.eat(b'-');
         let mut value = self.literal()?;
@@ -198,17 +236,23 @@ impl Reader<'_> {
     }
 
     /// Appends digits to `value`, and counts them.
+    #[inline(always)]
     fn digits(&mut self, value: &mut i64) -> Option<u32> {
         let mut count = 0;
-        while let digit @ b'0'..=b'9' = self.byte() {
-            *value = value.checked_mul(10)?.checked_add((digit - b'0').into())?;
-            (self.at, count) = (self.at + 1, count + 1);
+        loop {
+            let (part, length) = leading_digits(self.text.as_bytes().get(self.at..)?);
+            *value = value.checked_mul(POWERS[length])?.checked_add(part)?;
+            (self.at, count) = (self.at + length, count + length as u32);
+            if length < 8 || count > 64 {
+                break;
+            }
         }
         // The parser has a limit on digits, zeros included.
         (count <= 64).then_some(count)
     }
 
     /// `5.85e-1`.
+    #[inline(always)]
     fn literal(&mut self) -> Option<Word> {
         let (mut numerator, mut places) = (0, 0);
         self.peek();
@@ -218,7 +262,7 @@ impl Reader<'_> {
             places = self.digits(&mut numerator)?;
         }
         (whole + places > 0).then_some(())?;
-        let value = Word { numerator, denominator: 10i64.checked_pow(places)? };
+        let value = Word { numerator, denominator: *POWERS.get(places as usize)? };
         if !matches!(self.byte(), b'e' | b'E') {
             return Some(value);
         }
@@ -228,5 +272,24 @@ impl Reader<'_> {
         self.digits(&mut exponent).filter(|count| *count > 0)?;
         let scale = Word::from(10).pow(exponent.try_into().ok()?)?;
         if sign == b'-' { value.div(scale) } else { value.mul(scale) }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::leading_digits;
+
+    #[test]
+    fn digits_are_read_as_one_by_one() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for (length, after) in (0..11).flat_map(|length| (0..=255).map(move |after| (length, after))) {
+            let mut text: Vec<u8> = (0..length).map(|_| random.u8(b'0'..=b'9').max(after & b'9').min(b'9')).collect();
+            text.extend(
+                [after].into_iter().chain(std::iter::repeat_with(|| random.u8(..))).take(usize::from(after) % 9),
+            );
+            let digits = text.iter().take(8).take_while(|byte| byte.is_ascii_digit());
+            let slow = digits.fold((0, 0), |(value, count), digit| (10 * value + i64::from(digit - b'0'), count + 1));
+            assert_eq!(leading_digits(&text), slow, "{text:?}");
+        }
     }
 }

@@ -9,9 +9,9 @@ use crate::stop::{Result, Stop};
 use crate::text::{quote, suggestion};
 
 /// The first words of the statements that are not clauses.
-const KEYWORDS: [&str; 19] = [
+const KEYWORDS: [&str; 21] = [
     "format", "title", "cite", "inputs", "outputs", "states", "nodes", "use", "graph", "dp", "bellman", "rho",
-    "domain", "param", "assume", "root", "let", "depth", "claim",
+    "domain", "param", "assume", "root", "let", "depth", "claim", "modes", "find",
 ];
 
 /// The statements that may repeat, and that no other limit bounds.
@@ -64,6 +64,8 @@ impl Parser<'_> {
             "outputs" => self.alphabet(AlphabetName::Outputs)?,
             "states" => self.alphabet(AlphabetName::States)?,
             "nodes" => self.alphabet(AlphabetName::Nodes)?,
+            "modes" => self.alphabet(AlphabetName::Modes)?,
+            "find" => self.one_of(&["h"]).map(|_| StatementKind::FindH)?,
             "use" => {
                 let name = self.name()?;
                 let arguments = if self.eat_symbol("(") { self.list(")", Self::expression)? } else { Vec::new() };

@@ -160,6 +160,8 @@ pub enum StatementKind {
         parameters: Vec<Name>,
         body: Expr,
     },
+    /// The verifier is to find h.
+    FindH,
     MarkovSource(usize),
     /// An encoder on the node and so many last inputs.
     EncoderMemory(usize),
@@ -193,9 +195,12 @@ pub enum AlphabetName {
     Outputs,
     States,
     Nodes,
+    /// Those of a source's automaton.
+    Modes,
 }
 
 impl AlphabetName {
+    /// Those that name a set.
     pub const ALL: [AlphabetName; 4] =
         [AlphabetName::Inputs, AlphabetName::Outputs, AlphabetName::States, AlphabetName::Nodes];
 
@@ -205,6 +210,7 @@ impl AlphabetName {
             AlphabetName::Outputs => "outputs",
             AlphabetName::States => "states",
             AlphabetName::Nodes => "nodes",
+            AlphabetName::Modes => "modes",
         }
     }
 }
@@ -263,6 +269,7 @@ pub enum TableName {
     Allowed,
     NextNode,
     Test,
+    NextMode,
     Source,
     Encoder,
     H,
@@ -273,9 +280,9 @@ pub enum TableName {
 
 impl TableName {
     /// One for each keyword.
-    pub const ALL: [TableName; 10] = {
+    pub const ALL: [TableName; 11] = {
         use TableName::*;
-        [Channel, NextState, Transition, Allowed, NextNode, Test, Source, Encoder, H, Policy]
+        [Channel, NextState, Transition, Allowed, NextNode, Test, NextMode, Source, Encoder, H, Policy]
     };
 
     pub fn keyword(self) -> &'static str {
@@ -285,6 +292,7 @@ impl TableName {
             TableName::Transition => "transition",
             TableName::Allowed => "allowed",
             TableName::NextNode => "next_node",
+            TableName::NextMode => "next_mode",
             TableName::Test => "test",
             TableName::Source => "source",
             TableName::Encoder => "encoder",

@@ -35,7 +35,7 @@ impl Role {
         let is_last = axis + 1 == table.axes.arity();
         match (table.axes.0[axis].name, table.name) {
             (AlphabetName::Inputs, _) => Role::Input,
-            (AlphabetName::Nodes, _) => Role::Node,
+            (AlphabetName::Nodes | AlphabetName::Modes, _) => Role::Node,
             (AlphabetName::States, TableName::Transition) if is_last => Role::NextState,
             (AlphabetName::States, _) => Role::State,
             (AlphabetName::Outputs, TableName::H | TableName::Policy) => Role::PastOutput,

@@ -11,12 +11,14 @@ use crate::budget::Clock;
 use crate::kernel::ChainSearch;
 use crate::kernel::machine::UNIT;
 use crate::kernel::machine::contexts::Edge;
-use crate::kernel::machine::rate::{Rate, after_a_step};
+use crate::kernel::machine::rate::{Estimate, Rate, after_a_step};
 use crate::meaning::lower::Chain;
 
 /// An iteration ends after about this many operations. One that takes so many sweeps gets a direct solution.
 const MOST_WORK: usize = 1 << 27;
 const SLOW: usize = 1000;
+/// A round of less work is not worth saving.
+const CHEAP: usize = 1 << 22;
 
 #[derive(Default)]
 pub struct Iteration {
@@ -26,6 +28,23 @@ pub struct Iteration {
 /// Where contexts are cut short, in each round of effort.
 pub fn threshold(round: i32) -> f64 {
     1e-4 * 0.25f64.powi(round)
+}
+
+/// The threshold after two rounds, for a bound that must reach `goal`. Each round starts afresh, so few are best.
+///
+/// What a round loses is about proportional to what it prunes, and that falls as a power of the threshold.
+pub fn threshold_for(goal: f64, [(wider, before), (last, latest)]: [(f64, Estimate); 2]) -> f64 {
+    let loss = (latest.lower - before.lower) * latest.pruned / (before.pruned - latest.pruned);
+    let power = (before.pruned / latest.pruned).ln() / (wider / last).ln();
+    // By how many quarters of a halving it must fall. Whole numbers keep the rounds alike on every machine.
+    let quarters = (-4.0 * (1.0 - (goal - latest.lower) / loss).log2() / power).ceil() + 1.0;
+    let quarters = match quarters {
+        _ if latest.work < CHEAP => 8.0,
+        0.0..=20.0 => quarters.max(2.0),
+        20.0..=f64::MAX => (quarters - 20.0).clamp(4.0, 16.0),
+        _ => 12.0,
+    };
+    last * [1.0, 0.84, 0.707, 0.595][quarters as usize % 4] * 0.5f64.powi(quarters as i32 / 4)
 }
 
 /// That of the chain's first class.

@@ -34,10 +34,10 @@ const MOST_NODES: usize = 256;
 /// The upper bound, and the encoder if one is wanted.
 pub fn with_upper(draft: &Draft, session: &Session) -> Found<String> {
     let kernel = &draft.given.kernel;
-    let is_open = !["h", "policy", "domain"].iter().any(|part| draft.has(part)) && !draft.asks_for_equation();
+    let is_open = !["h", "find", "policy", "domain"].iter().any(|part| draft.has(part)) && !draft.asks_for_equation();
     let is_free = is_open && !draft.has("test");
     let takes_upper = match draft.dp {
-        Some(Dp::Hidden(_)) => is_open || !["test", "h", "rho"].iter().all(|part| draft.has(part)),
+        Some(Dp::Hidden(_)) => is_open || !draft.is_solved(),
         None if !kernel.is_unifilar => is_free && (draft.wants_encoder || draft.delay == Some(1)),
         None => is_free && (draft.wants_encoder || (draft.delay == Some(1) && draft.graph.is_none())),
         Some(dp) => is_free && dp == Dp::Feedback(1) && draft.wants_encoder && kernel.is_unifilar,

@@ -4,8 +4,9 @@ use super::frame;
 use crate::budget::Clock;
 use crate::kernel::machine::Moves;
 use crate::read::syntax::tree::Dp;
+use crate::search::values::greatest;
 use crate::solve::draft::{Draft, Graph};
-use crate::solve::program::{Program, greatest};
+use crate::solve::program::Program;
 use crate::solve::test::Fit;
 use crate::solve::{Failure, Found, write};
 

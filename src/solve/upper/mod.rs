@@ -1,12 +1,14 @@
 //! Completes the upper bound: chooses the graph and the program, and fits the test.
 
 mod claim;
+mod ladder;
 mod scale;
 mod written;
 
 use std::time::{Duration, Instant};
 
 use super::draft::{Draft, Graph};
+use super::earlier::UPPER;
 use super::program::Program;
 use super::test::{Fit, Limits, THOROUGH, fit, fit_to};
 use super::tree::Tree;
@@ -39,6 +41,8 @@ struct Layout<'a> {
     finite: Dp,
     domain: Option<Vec<bool>>,
     program: Program<'a>,
+    /// The decimal places of the test, if the size of the file limits them. h is then left to the verifier.
+    few_places: Option<i32>,
 }
 
 struct Upper<'a> {
@@ -49,7 +53,7 @@ struct Upper<'a> {
 
 pub fn complete(draft: &Draft, session: &Session) -> Found<String> {
     // A bound that is given whole lacks at most its claim.
-    let is_given = ["test", "rho", "h"].iter().all(|part| draft.has(part));
+    let is_given = draft.is_solved();
     if !draft.wants_upper || (is_given && draft.claimed.contains(&Side::Upper)) {
         return Ok(String::new());
     }
@@ -58,7 +62,9 @@ pub fn complete(draft: &Draft, session: &Session) -> Found<String> {
     let is_belief = match (draft.dp, &draft.graph) {
         (Some(dp), _) => !dp.is_finite(),
         _ if ["h", "policy", "domain"].iter().any(|part| draft.has(part)) && !kernel.is_constrained => true,
-        _ if kernel.is_constrained || draft.given.names.contains("z") || draft.delay.is_some() => false,
+        _ if kernel.is_constrained || draft.has("find") || draft.given.names.contains("z") || draft.delay.is_some() => {
+            false
+        }
         // A window does not reveal a hidden state, and so does better.
         (None, Some(graph)) => is_small(graph) && (kernel.is_unifilar || matches!(graph, Graph::Listed(_))),
         (None, None) => session.goal.nodes.is_some(),
@@ -84,7 +90,7 @@ pub fn complete(draft: &Draft, session: &Session) -> Found<String> {
     if written.text.is_empty() && claims.is_empty() {
         return Ok(String::new());
     }
-    Ok(format!("\n# An upper bound, found by `bellcert solve`.\n{}{claims}", written.text))
+    Ok(format!("{UPPER}{}{claims}", written.text))
 }
 
 /// For work on so many entries that must be done although the time is out.
@@ -105,7 +111,13 @@ impl<'a> Upper<'a> {
 
     fn layout(&self, graph: Graph, finite: Dp) -> Found<Layout<'a>> {
         let domain = self.domain(&graph, finite)?;
-        Ok(Layout { program: self.program(&graph, finite, domain.as_deref())?, graph, finite, domain })
+        Ok(Layout {
+            program: self.program(&graph, finite, domain.as_deref())?,
+            graph,
+            finite,
+            domain,
+            few_places: None,
+        })
     }
 
     /// That of the draft; or, if its test has zeros, the states that keep clear of them.
@@ -119,9 +131,9 @@ impl<'a> Upper<'a> {
             (given.test.as_ref().map_or(Vec::new(), |test| plain.rewards(test)), given.kernel.inputs);
         let mut kept = given.domain.clone().unwrap_or(vec![true; plain.states()]);
         let is_unsafe = |kept: &[bool], run: usize| {
-            rewards.get(run) == Some(&f64::INFINITY) || plain.runs[run].iter().any(|(head, _)| !kept[*head])
+            rewards.get(run) == Some(&f64::INFINITY) || plain.next.runs[run].iter().any(|(head, _)| !kept[*head])
         };
-        while let Some(run) = (0..plain.runs.len()).find(|&run| kept[run / inputs] && is_unsafe(&kept, run)) {
+        while let Some(run) = (0..plain.next.runs.len()).find(|&run| kept[run / inputs] && is_unsafe(&kept, run)) {
             kept[run / inputs] = false;
         }
         // A domain that is no face of the simplex is not used: a solution on all states serves on it too.
@@ -134,12 +146,14 @@ impl<'a> Upper<'a> {
         Ok((is_usable && kept.contains(&true)).then_some(kept))
     }
 
+    fn report(&self, layout: &Layout, rho: f64) {
+        let news = format!("at most {rho:.8}, on {} nodes with dp {}", layout.program.nodes, layout.finite);
+        (self.session.progress)(Side::Upper, news)
+    }
+
     fn fit(&self, layout: &Layout, limits: Limits, clock: &Clock) -> Fit {
         let (program, given) = (&layout.program, &self.draft.given);
-        let report = |rho| {
-            let news = format!("at most {rho:.8}, on {} nodes with dp {}", program.nodes, layout.finite);
-            (self.session.progress)(Side::Upper, news)
-        };
+        let report = |rho| self.report(layout, rho);
         match (&given.test, &given.h) {
             (None, None) => fit(program, limits, clock, report),
             (None, Some(h)) => fit_to(program, h, clock),
@@ -181,17 +195,16 @@ impl<'a> Upper<'a> {
         };
         let orders =
             (0..=20).take_while(|order| *order == 0 || is_affordable(kernel.inputs.max(kernel.outputs), *order));
-        let delays = (1..=12).take_while(|delay| kernel.inputs.saturating_pow(*delay as u32 - 1) <= MOST_PIECES);
         let ladder: Vec<(Graph, Dp)> = match (graph, dp.filter(|dp| dp.is_finite())) {
             (Some(graph), Some(dp)) => vec![(graph, dp)],
             (Some(Graph::Markov(order)), None) if !self.is_belief => vec![(Graph::Markov(order), Dp::Window(order))],
-            (Some(graph), None) => delays.map(|delay| (graph.clone(), Dp::Feedback(delay))).collect(),
+            (Some(graph), None) => self.delays(&graph),
             (None, Some(dp)) if self.may_shrink(&(Graph::Markov(0), dp)) => self.shorter_ladder(dp, clock)?,
             (None, Some(dp)) => orders.take(11).map(|order| (Graph::Markov(order), dp)).collect(),
             (None, None) if self.is_belief => {
                 orders.take(4).map(|order| (Graph::Markov(order), Dp::Feedback(order + 2))).collect()
             }
-            (None, None) => orders.map(|order| (Graph::Markov(order), Dp::Window(order))).collect(),
+            (None, None) => return self.of_a_channel(clock),
         };
         let climbed = match &ladder[..] {
             [asked] if self.may_shrink(asked) => self.within_time(asked, clock)?,
@@ -199,6 +212,11 @@ impl<'a> Upper<'a> {
         };
         // After Ctrl-C there is no time to climb.
         Ok(searched.filter(|(_, fit)| fit.rho < climbed.1.rho - 10.0 * MARGIN).unwrap_or(climbed))
+    }
+
+    fn delays(&self, graph: &Graph) -> Vec<(Graph, Dp)> {
+        let is_short = |delay: &usize| self.draft.given.kernel.inputs.saturating_pow(*delay as u32 - 1) <= MOST_PIECES;
+        (1..=12).take_while(is_short).map(|delay| (graph.clone(), Dp::Feedback(delay))).collect()
     }
 
     /// Tries larger and larger programs while they gain and time allows, and then finishes the best.

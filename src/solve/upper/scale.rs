@@ -43,7 +43,7 @@ impl<'a> Upper<'a> {
 
     /// What a draft gives of a solution holds for its own program alone.
     pub(super) fn is_tied(&self) -> bool {
-        ["test", "h", "domain"].iter().any(|part| self.draft.has(part)) || self.draft.asks_for_equation()
+        ["test", "h", "find", "domain"].iter().any(|part| self.draft.has(part)) || self.draft.asks_for_equation()
     }
 
     /// Whether a smaller program may stand in.

@@ -4,14 +4,18 @@ use super::{Layout, MOST_ENTRIES, Upper};
 use crate::budget::Clock;
 use crate::explain::{CheckName, Outcome, Quantity, Status, Verdict};
 use crate::read::syntax::tree::Dp;
+use crate::search::values::greatest;
 use crate::solve::draft::Graph;
-use crate::solve::program::{Program, greatest};
+use crate::solve::program::Program;
 use crate::solve::test::Fit;
 use crate::solve::{Failure, Found, exact, write};
 
 /// A closed form is sought up to so many pairs, and is taken unasked up to so many characters a number.
 const EXACT_PAIRS: usize = 256;
 const EXACT_LENGTH: usize = 60;
+/// For `find h`, the verifier is asked to sweep over so many pairs; and so often, whatever the time.
+const SWEPT_PAIRS: usize = 4_000_000_000;
+const FEWEST_SWEEPS: usize = 300;
 
 /// What the draft lacks of an upper bound, but for its claim.
 #[derive(Default)]
@@ -29,7 +33,7 @@ pub fn places_for(entries: usize) -> i32 {
 
 impl Upper<'_> {
     pub(super) fn inequality(&self) -> &'static str {
-        if self.draft.has("bellman") || self.draft.has("policy") { "" } else { "bellman inequality\n" }
+        if ["bellman", "policy", "find"].iter().any(|part| self.draft.has(part)) { "" } else { "bellman inequality\n" }
     }
 
     /// The graph and the program, where the draft lacks them.
@@ -99,7 +103,10 @@ impl Upper<'_> {
         if !found.rho.is_finite() {
             return Err(Failure::no_rho());
         }
-        let written = self.best_closed_form(layout, found).map_or_else(|| self.in_decimals(layout, found), Ok)?;
+        let written = match layout.few_places.is_some() || self.draft.has("find") {
+            true => self.without_h(layout, found)?,
+            false => self.best_closed_form(layout, found).map_or_else(|| self.in_decimals(layout, found), Ok)?,
+        };
         Ok(Written { has_domain: layout.domain.is_some(), ..written })
     }
 
@@ -119,6 +126,29 @@ impl Upper<'_> {
         let values: Vec<f64> = draft.given.h.clone().unwrap_or_else(|| h.iter().map(|(value, _)| *value).collect());
         let needed = greatest(&program.needs(&program.rewards(&fit.test), &values, &mut Vec::new()));
         Ok(self.with_rho(head, self.rho_above(needed, &values, places), &self.h(layout, &h)))
+    }
+
+    /// With the rho that the verifier's own iteration reaches in some seconds.
+    fn without_h(&self, layout: &Layout, found: &Fit) -> Found<Written> {
+        let (draft, program, outputs) = (self.draft, &layout.program, layout.program.kernel.outputs);
+        let places = layout.few_places.unwrap_or(places_for(found.test.len()));
+        let test = draft.given.test.clone().unwrap_or_else(|| write::rounded_rows(&found.test, outputs, places));
+        let (rewards, clock) = (program.rewards(&test), self.session.clock.share(0.8));
+        let is_done = |sweeps: usize, [least, most]: [f64; 2]| {
+            let is_late = sweeps * rewards.len() > SWEPT_PAIRS || clock.has_run_out();
+            most - least < 10f64.powi(-places - 3) || (is_late && sweeps >= FEWEST_SWEEPS)
+        };
+        let (h, needed) =
+            program.next.iterate(&rewards, &Clock::default().into(), is_done).map_err(Failure::stopped)?;
+        let text = match layout.few_places {
+            Some(_) => {
+                let text = self.head(layout) + &write::rows("test", &write::decimals(&test, places), outputs);
+                write::tightly(&text)
+            }
+            None => self.head(layout) + &self.test_of(program, &test, places),
+        };
+        let find = if draft.has("find") { "" } else { "find h\n" };
+        Ok(self.with_rho(text, self.rho_above(needed + 1e-11, &h, 9), find))
     }
 
     /// For a closed form to be sought.

@@ -31,18 +31,18 @@ impl FiniteChecks<'_> {
     fn missing(&self, mut residuals: Vec<Real>) -> Result<Vec<String>> {
         let (region, case) = (self.context.instance.region(), self.context.case);
         let with = |assumed: &[Real], negative: Option<&Real>| {
-            region.nowhere(case, |branch, case| {
+            region.is_free_of(case, |branch, case| {
                 let hold =
                     || assumed.iter().try_fold(true, |all, value| Ok(all && value.is(Signs::NONNEGATIVE, case)?));
                 Ok(branch.hastily(hold)? && negative.map_or(Ok(true), |value| value.is(Signs::NEGATIVE, case))?)
             })
         };
-        if with(&residuals, None)?.is_proved() {
+        if with(&residuals, None)? {
             return Ok(Vec::new());
         }
         for index in (0..residuals.len()).rev() {
             let residual = residuals.remove(index);
-            if residuals.is_empty() || !with(&residuals, Some(&residual)).is_ok_and(|it| it.is_proved()) {
+            if residuals.is_empty() || !with(&residuals, Some(&residual)).unwrap_or(false) {
                 residuals.insert(index, residual);
             }
         }

@@ -1,10 +1,10 @@
 //! The checks of `dp window` and `dp feedback`: a proof from the kernel, or a counterexample at a state.
 
+mod found;
 mod free;
 mod worst;
 
 use super::{Finding, ProgramChecks};
-use crate::explain::Quantity;
 use crate::explain::context::Context;
 use crate::explain::counterexample::{Refutation, Suspect, show_finite};
 use crate::kernel::theorems::{Finite, InCase, Violation};
@@ -49,16 +49,20 @@ impl FiniteChecks<'_> {
 
     fn violated(&self, Worst { state, step, least }: Worst) -> Result<Refutation> {
         self.at_state(state, |suspect, case| {
-            let mut refutation = self.at_entry(suspect.violates_bound(&step)?, TableName::H, state)?;
-            let rho = Context { case, ..self.context }.rho()?;
-            refutation.least_rho = match (least, &step.residual) {
-                (Least::IsThis, Some(residual)) => Quantity::new(&rho.sub(residual)?, case).ok(),
-                (Least::Between([lower, upper]), _) => {
-                    Quantity::between(&rho.sub(&upper.into())?, &rho.sub(&lower.into())?, case).ok()
-                }
-                _ => None,
-            };
-            Ok(refutation)
+            let refutation = self.at_entry(suspect.violates_bound(&step)?, TableName::H, state)?;
+            let least_rho = least.rho(&Context { case, ..self.context }.rho()?, step.residual.as_ref(), case);
+            Ok(Refutation { least_rho, ..refutation })
+        })
+    }
+
+    /// For a reward with too many terms to print. The second evaluator alone computes it.
+    fn violated_at_length(&self, pair: usize, least: Least) -> Result<Refutation> {
+        let inputs = self.context.certificate.shape.inputs.size();
+        let (state, input) = (pair / inputs, pair % inputs);
+        self.at_state(state, |suspect, case| {
+            let refutation = suspect.violates_long_bound(input, self.finite.values(state, input, case)?)?;
+            let least_rho = least.rho(&Context { case, ..self.context }.rho()?, None, case);
+            Ok(Refutation { least_rho, ..self.at_entry(refutation, TableName::H, state)? })
         })
     }
 }
@@ -78,7 +82,8 @@ impl ProgramChecks for FiniteChecks<'_> {
 
     fn bound(&self) -> Finding {
         or_refute(self.finite.bound()?, |violation| match violation {
-            Violation::Enclosed => self.violated(self.worst_enclosed().map_err(Stop::in_proof)?),
+            _ if self.context.certificate.finds_h.is_some() => Err(self.no_h_is_found()?),
+            Violation::Enclosed => self.worst_enclosed().map_err(Stop::in_proof),
             Violation::Exact { pair, is_first } => {
                 self.violated(self.worst_from(pair, is_first).map_err(Stop::in_proof)?)
             }

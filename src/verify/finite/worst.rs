@@ -5,8 +5,9 @@ use std::cmp::Ordering;
 use rug::Rational;
 
 use super::FiniteChecks;
+use crate::explain::Quantity;
 use crate::explain::context::Context;
-use crate::explain::counterexample::{is_below, unconfirmed};
+use crate::explain::counterexample::{Refutation, is_below, unconfirmed};
 use crate::kernel::machine::Residual;
 use crate::meaning::eval::{FiniteDynamics, Step};
 use crate::number::{Case, Real};
@@ -30,6 +31,19 @@ pub enum Least {
     Unknown,
 }
 
+impl Least {
+    /// The least rho that h supports, given the residual that is shown.
+    pub fn rho(self, rho: &Real, residual: Option<&Real>, case: &Case) -> Option<Quantity> {
+        match self {
+            Least::IsThis => Quantity::new(&rho.sub(residual?).ok()?, case).ok(),
+            Least::Between([lower, upper]) => {
+                Quantity::between(&rho.sub(&upper.into()).ok()?, &rho.sub(&lower.into()).ok()?, case).ok()
+            }
+            Least::Unknown => None,
+        }
+    }
+}
+
 impl FiniteChecks<'_> {
     fn inputs(&self) -> usize {
         self.context.certificate.shape.inputs.size()
@@ -42,7 +56,7 @@ impl FiniteChecks<'_> {
 
     /// Where some enclosure is negative.
     #[allow(clippy::float_arithmetic)]
-    pub(super) fn worst_enclosed(&self) -> Result<Worst> {
+    pub(super) fn worst_enclosed(&self) -> Result<Refutation> {
         let (enclosures, rho, case) = (self.finite.enclosures()?, &self.context.rho()?, self.context.case);
         // The least residual is at most this.
         let ceiling = enclosures.iter().fold(0.0, |least, residual| residual.upper.min(least));
@@ -52,8 +66,8 @@ impl FiniteChecks<'_> {
         };
         let rivals = such_that(|residual, ceiling| residual.lower <= ceiling).take(HISTORIES + 1);
         if rivals.fold(0usize, |sum, pair| sum.saturating_add(cost(&pair))) <= HISTORIES {
-            return self
-                .least_of(such_that(|residual, ceiling| residual.lower <= ceiling || residual.lower.is_nan()), None);
+            let rivals = such_that(|residual, ceiling| residual.lower <= ceiling || residual.lower.is_nan());
+            return self.violated(self.least_of(rivals, None)?);
         }
         let faults = such_that(|residual, ceiling| residual.is_negative() && residual.upper <= ceiling / 2.0);
         let pair = faults.take(CANDIDATES).min_by_key(cost).ok_or_else(unconfirmed)?;
@@ -61,7 +75,11 @@ impl FiniteChecks<'_> {
             .iter()
             .try_fold(ceiling, |least, residual| (!residual.lower.is_nan()).then(|| residual.lower.min(least)));
         let ends = floor.and_then(|floor| Some([Rational::from_f64(floor)?, Rational::from_f64(ceiling)?]));
-        self.at_pair(rho, pair, ends.map_or(Least::Unknown, Least::Between), case)
+        let least = ends.map_or(Least::Unknown, Least::Between);
+        if cost(&pair).min(self.finite.program.model.graph.nodes) > HISTORIES && enclosures[pair].upper.is_finite() {
+            return self.violated_at_length(pair, least);
+        }
+        self.violated(self.at_pair(rho, pair, least, case)?)
     }
 
     /// Where exact arithmetic has found this pair negative.
