@@ -14,7 +14,8 @@ HERE = Path(__file__).parent
 FILES = HERE.parent / "target" / "workloads"
 BELLCERT = [str(HERE.parent / "target" / "release" / "bellcert"), "verify"]
 WITH_BASELINE = ["table 18", "pieces 3 6"]
-WORKLOADS = ["table 14", "table 16", "table 18", "table 20", "pieces 3 6", "pieces 4 8", "pieces 4 10"]
+WORKLOADS = ["table 14", "table 16", "table 17", "tight 17", "table 18", "table 20"]
+WORKLOADS += ["pieces 3 6", "pieces 4 8", "pieces 4 10"]
 OTHER_CHANNELS = ["ising 18", "dicode 9", "ternary 11", "runlength 11", "feedback 18"]
 
 
@@ -37,7 +38,7 @@ def rewrite(source: Path, suffix: str, change: Decimal | None) -> Path:
     with source.open(encoding="utf-8") as lines, path.open("w", encoding="utf-8") as copy:
         for line in lines:
             rho = re.fullmatch(r"rho = (\S+)\n", line)
-            copy.write(f"rho = {Decimal(rho[1]) + change}\n" if rho and change else line)
+            copy.write(f"rho = {rho[1]} + {change}\n" if rho and change else line)
         copy.write("" if change else "@\n")
     return path
 

@@ -2,13 +2,16 @@
 """Write a valid trapdoor certificate of a chosen size to standard output. Needs numpy and scipy.
 
 workloads.py table K      a window certificate of order K: 2^(K+2) inequalities, half of them nearly tight
+workloads.py tight K      the paper's solution, written out for a window of K: one residual of each state is 0
 workloads.py pieces K N   a belief certificate on markov(K) whose h is a maximum of 2^N linear pieces
 
-The test distribution is random, so the bounds are poor; the work of checking them is real.
+The other tests are random, so the bounds are poor; the work of checking them is real.
 """
 
 import itertools
 import sys
+from collections.abc import Callable
+from fractions import Fraction
 
 import numpy as np
 from scipy.optimize import linprog
@@ -55,6 +58,16 @@ def table(k: int) -> str:
     return header(k, zero, gains(h).max() + 1e-12) + f"dp window({k})\nh = [\n{values}]\n"
 
 
+def tight(k: int) -> str:
+    h = np.array([0, 0.5, 0.5, 0])
+    for _ in range(k - 1):  # with one input more, a state is worth the mean of h once its oldest input is sent
+        low, high = h.reshape(2, -1)
+        h = np.concatenate([low, (low + high) / 2, (low + high) / 2, high])
+    rows = ", ".join(["[2/3, 1/3], [1/3, 2/3]"] * 2 ** (k - 1))
+    values = ",\n".join("  " + ", ".join(str(Fraction(v)) for v in row) for row in h.reshape(-1, 4))
+    return f"use trapdoor\ngraph markov({k})\ntest = [{rows}]\nrho = log2(3/2)\ndp window({k})\nh = [\n{values}]\n"
+
+
 def pieces(k: int, n: int) -> str:
     zero = random_test(k)
     reward, size = rewards(zero), 2**k
@@ -83,4 +96,5 @@ def pieces(k: int, n: int) -> str:
 
 if __name__ == "__main__":
     sizes = [int(size) for size in sys.argv[2:]]
-    print(table(*sizes) if sys.argv[1] == "table" else pieces(*sizes), end="")
+    writers: dict[str, Callable[..., str]] = {"table": table, "tight": tight, "pieces": pieces}
+    print(writers[sys.argv[1]](*sizes), end="")

@@ -169,8 +169,8 @@ mod tests {
                 let follows = |edge: usize| contexts.edges[origins[edge / letters] * letters + edge % letters];
                 assert!((0..grown.edges.len()).all(|edge| origins[grown.edges[edge]] == follows(edge)));
                 let frequencies: Vec<f64> = (0..2 * grown.size()).map(|_| random.f64().powi(4) * 1e-3).collect();
-                let (most, kept);
-                most = letters + random.usize(..40);
+                let most = letters + random.usize(..40);
+                let kept;
                 (contexts, kept) = grown.pruned(&frequencies, most);
                 assert!(
                     contexts.size() <= most

@@ -189,7 +189,7 @@ pub fn grown(draft: &Draft, session: &Session, depth: usize, clock: &Clock) -> O
         rates.extend(
             source.proved(draft, depth, &clock.share(0.1), 4000 * source.rows.len()).filter(|_| contexts.size() <= 256),
         );
-        let is_idle = matches!(rates[..], [.., earlier, _, _, latest] if contexts.size() <= 256 && (latest - earlier).abs() < 2e-9);
+        let is_idle = matches!(rates[..], [.., earlier, _, _, latest] if contexts.size() <= 256 && (latest - earlier).abs() < 1e-8);
         // The next round takes the square of the growth, and the last climb as long as this round.
         let is_late = started.elapsed().mul_f64(GROWTH * GROWTH * 1.7) > clock.left();
         if is_idle || is_late || before as f64 * 1.05 > (MOST_ENTRIES / inputs) as f64 {

@@ -15,6 +15,11 @@ use crate::search::values::greatest;
 const LEAST: f64 = 1e-12;
 /// No action starts further than this below the best, in nats. A rarer one would take long to come back.
 const FIRST_FLOOR: f64 = 4.0;
+/// The policy swings if its reward falls by this much, so many iterations after the start or the last swing.
+const SWING: f64 = 1e-4;
+const SETTLED: usize = 20;
+/// From this length on, each choice has a rate of its own.
+const LONG: usize = 4;
 
 #[derive(Clone)]
 pub struct Fit {
@@ -99,7 +104,7 @@ impl Start {
             let top = greatest(row);
             row.iter_mut().filter(|it| it.is_finite()).for_each(|it| *it = (*it - top).max(-FIRST_FLOOR));
         }
-        Ascent::new(inputs, logits).paced()
+        if program.length < LONG { Ascent::new(inputs, logits) } else { Ascent::new(inputs, logits).paced() }
     }
 }
 
@@ -115,7 +120,7 @@ pub fn fit_from(program: &Program, start: Start, limits: Limits, clock: &Clock, 
     let mut best = Fit { rho, test: average.clone(), h: start.h.clone(), flow: Vec::new() };
     let mut loops = Loops::new(program, &start.flow);
     let (mut policy, mut tracker) = (start.policy(program, &loops), Tracker::new(program, start));
-    let (mut due, mut highest, mut improved) = (12, f64::NEG_INFINITY, 0);
+    let (mut due, mut highest, mut improved, mut calm) = (12, f64::NEG_INFINITY, 0, SETTLED);
     for iteration in 1..=limits.iterations {
         let shares = policy.probabilities();
         tracker.settle_flow(&shares);
@@ -129,6 +134,13 @@ pub fn fit_from(program: &Program, start: Start, limits: Limits, clock: &Clock, 
         let weight = 8.0 / (iteration as f64 + 7.0);
         average.iter_mut().for_each(|it| *it *= 1.0 - weight);
         add_multiple(&mut average, weight, &test);
+
+        if value < highest - if iteration == due && program.length < LONG { SWING / 10.0 } else { SWING } {
+            policy.slow_down();
+            tracker.take_longer();
+            (highest, calm) = (f64::NEG_INFINITY, iteration + SETTLED);
+        }
+        highest = if iteration >= calm { highest.max(value) } else { highest };
 
         let is_last = iteration == limits.iterations || clock.has_run_out();
         if iteration < due && !is_last {
@@ -150,12 +162,6 @@ pub fn fit_from(program: &Program, start: Start, limits: Limits, clock: &Clock, 
         if is_last || (best.rho - value).abs() < limits.tolerance || iteration > 2 * improved + 3000 {
             break;
         }
-        if value < highest - 1e-5 {
-            policy.slow_down();
-            tracker.take_longer();
-            highest = value;
-        }
-        highest = highest.max(value);
     }
     Fit { flow: tracker.flow, ..best }
 }

@@ -36,7 +36,7 @@ fn with_width(inputs: usize, mut work: impl FnMut(usize)) {
 impl<'a> Tracker<'a> {
     pub fn new(program: &'a Program<'a>, Start { flow, h }: Start) -> Tracker<'a> {
         let frequencies = flow.chunks(program.kernel.inputs).map(|row| row.iter().sum()).collect();
-        let (drift, spare, sweeps) = (vec![0.0; h.len()], h.clone(), program.length + 8);
+        let (drift, spare, sweeps) = (vec![0.0; h.len()], h.clone(), 2 * program.length + 8);
         Tracker { program, frequencies, flow, h, gains: Vec::new(), drift, spare, sweeps, fewest_sweeps: 6 }
     }
 

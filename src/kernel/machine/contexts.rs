@@ -3,10 +3,10 @@
 //! A context's table has, for each last letter and each start v, the probability from v of the context and
 //! then that letter. Any tree gives a bound, so the choice of which contexts to lengthen need not be trusted.
 
-use std::collections::HashMap;
 use std::f64::consts::LOG2_E;
 
 use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 
 use super::{UNIT, dot, log2, widely};
 use crate::budget::Clock;
@@ -33,7 +33,7 @@ pub struct Contexts {
     /// The most letters in a context.
     pub longest: usize,
     /// By letter: the edges from each start, as their ends and probabilities. Zeros make them equally many.
-    ways: Vec<Vec<(u32, f64)>>,
+    ways: Vec<(Vec<u32>, Vec<f64>)>,
 }
 
 /// For each start, a number whose mean under the stationary law is the entropy.
@@ -47,6 +47,8 @@ pub struct Entropies {
 
 /// A level of contexts is kept in memory up to so many numbers.
 const LEVEL_NUMBERS: usize = 1 << 21;
+/// Where so many tables of a level have no merge among them, the next levels are not worth keeping.
+const UNMERGED: usize = 64;
 
 /// No guess at a letter's probability is lower, and a start whose context is less likely than `RAREST` adds nothing.
 const LEAST_GUESS: f64 = 1.0 / (1u64 << 40) as f64;
@@ -64,13 +66,33 @@ pub struct Room {
 
 /// For each start, the sum over its ways of their probability times the mass at their end; for two columns at once.
 #[inline(always)]
-fn gather<const WAYS: usize>(ways: &[(u32, f64)], columns: [&[f64]; 2], [first, second]: [&mut [f64]; 2]) {
-    let (size, count) = (first.len(), if WAYS > 0 { WAYS } else { ways.len() / first.len() });
-    let columns = columns.map(|column| &column[..size]);
-    for ((first, second), ways) in first.iter_mut().zip(second).zip(ways.chunks_exact(count)) {
-        let term = |&(to, probability): &(u32, f64)| columns.map(|column| probability * column[to as usize]);
-        [*first, *second] = ways[1..].iter().map(term).fold(term(&ways[0]), |sum, it| [sum[0] + it[0], sum[1] + it[1]]);
+fn gather<const WAYS: usize>((ends, chances): &(Vec<u32>, Vec<f64>), columns: [&[f64]; 2], sums: [&mut [f64]; 2]) {
+    let (size, [first, second]) = (columns[0].len(), sums);
+    let (count, [one, other]) =
+        (if WAYS > 0 { WAYS } else { ends.len() / size }, columns.map(|column| &column[..size]));
+    let ways = ends.chunks_exact(count).zip(chances.chunks_exact(count));
+    for ((first, second), (ends, chances)) in first.iter_mut().zip(second).zip(ways) {
+        let mut sums = (chances[0] * one[ends[0] as usize], chances[0] * other[ends[0] as usize]);
+        for way in 1..count {
+            sums = (sums.0 + chances[way] * one[ends[way] as usize], sums.1 + chances[way] * other[ends[way] as usize]);
+        }
+        (*first, *second) = sums;
     }
+}
+
+/// Given the start, a letter of mass m among t costs `-log2(q) - log2(z)`, for any guess q and z = m/(t q). And
+/// `ln(z) <= (z - 1)(z + 5)/(4z + 2)`, which errs only in the fourth order at z = 1. These are m times the first part,
+/// and m times that bound.
+#[inline(always)]
+fn terms(mass: f64, total: f64, (guess, bits): (f64, f64)) -> (f64, f64) {
+    let (mass, guessed) = if total < RAREST { (0.0, 1.0) } else { (mass, total * guess) };
+    (mass * bits, mass * (mass - guessed) * (mass + 5.0 * guessed) / (guessed * (4.0 * mass + 2.0 * guessed)))
+}
+
+/// A saving in bits. No entropy is negative, so it is at most the cost.
+#[inline(always)]
+fn capped(nats: f64, cost: f64) -> f64 {
+    if LOG2_E * nats > cost { cost } else { LOG2_E * nats }
 }
 
 impl Contexts {
@@ -86,10 +108,11 @@ impl Contexts {
             let mut counts = vec![0; size];
             edges.iter().for_each(|edge| counts[edge.from as usize] += 1);
             let most = counts.iter().copied().max().unwrap_or(0);
-            let mut ways = vec![(0, 0.0); most * size];
+            let mut ways = (vec![0; most * size], vec![0.0; most * size]);
             for edge in edges {
                 counts[edge.from as usize] -= 1;
-                ways[edge.from as usize * most + counts[edge.from as usize]] = (edge.to, edge.probability);
+                let way = edge.from as usize * most + counts[edge.from as usize];
+                (ways.0[way], ways.1[way]) = (edge.to, edge.probability);
             }
             ways
         };
@@ -118,7 +141,7 @@ impl Contexts {
         longer.resize(table.len().next_multiple_of(2 * size), 0.0);
         for (longer, columns) in longer.chunks_mut(2 * size).zip(table.chunks(2 * size)) {
             let (columns, longer) = ([&columns[..size], &columns[columns.len() - size..]], longer.split_at_mut(size));
-            match ways.len() / size {
+            match ways.0.len() / size {
                 0 => return false,
                 1 => gather::<1>(ways, columns, longer.into()),
                 2 => gather::<2>(ways, columns, longer.into()),
@@ -147,38 +170,44 @@ impl Contexts {
     }
 
     /// At least what the start tells of the last letter, so no longer context can gain more.
-    ///
-    /// Given the start, a letter of mass m among t costs `-log2(q) - log2(z)`, for any guess q and z = m/(t q). And
-    /// `ln(z) <= (z - 1)(z + 5)/(4z + 2)`, which errs only in the fourth order at z = 1. So `room` is left with costs
-    /// and savings whose difference is at least 0, and at most what the context adds to the entropy given the start.
+    /// `room` is left with costs and savings. Their difference is at most what the context adds, given the start.
     pub fn gap(&self, table: &[f64], room: &mut Room) -> f64 {
         let Room { totals, costs, savings, .. } = room;
-        for sums in [&mut *costs, &mut *savings] {
-            sums.clear();
-            sums.resize(self.size, 0.0);
-        }
+        [&mut *costs, &mut *savings].into_iter().for_each(|sums| sums.resize(self.size, 0.0));
+        let cost = |guess: f64| (guess.max(LEAST_GUESS), -log2(guess.max(LEAST_GUESS)));
         widely(
             #[inline(always)]
             || {
+                let sums = costs.iter_mut().zip(savings.iter_mut());
+                if (self.outputs, self.edges.len()) == (2, 2)
+                    && let [first, second] = self.guesses(table)[..]
+                {
+                    // The same as below, in one pass.
+                    let (guesses, (one, other)) =
+                        ([first, second].map(|it| cost(it / (first + second))), table.split_at(self.size));
+                    for ((one, other), (cost, saving)) in one.iter().zip(other).zip(sums) {
+                        let (a, b) = (terms(*one, one + other, guesses[0]), terms(*other, one + other, guesses[1]));
+                        (*cost, *saving) = (a.0 + b.0, capped(a.1 + b.1, a.0 + b.0));
+                    }
+                    return dot(savings, &self.weights).max(0.0);
+                }
+                sums.for_each(|(cost, saving)| (*cost, *saving) = (0.0, 0.0));
                 for group in table.chunks(self.outputs * self.size) {
                     self.totals(group, totals);
                     let guesses = self.guesses(group);
                     let all: f64 = guesses.iter().sum();
                     for (column, guess) in
-                        group.chunks(self.size).zip(guesses).filter(|(column, _)| column.iter().any(|it| *it != 0.0))
+                        group.chunks(self.size).zip(guesses).filter(|(it, _)| it.iter().any(|mass| *mass != 0.0))
                     {
-                        let guess = (guess / all).max(LEAST_GUESS);
-                        let (bits, sums) = (-log2(guess), costs.iter_mut().zip(savings.iter_mut()));
-                        for ((&mass, &total), (cost, saving)) in column.iter().zip(totals.iter()).zip(sums) {
-                            let (mass, guessed) = if total < RAREST { (0.0, 1.0) } else { (mass, total * guess) };
-                            *cost += mass * bits;
-                            *saving += mass * (mass - guessed) * (mass + 5.0 * guessed)
-                                / (guessed * (4.0 * mass + 2.0 * guessed));
+                        let (guess, sums) = (cost(guess / all), costs.iter_mut().zip(savings.iter_mut()));
+                        for ((mass, total), (cost, saving)) in column.iter().zip(totals.iter()).zip(sums) {
+                            let more = terms(*mass, *total, guess);
+                            (*cost, *saving) = (*cost + more.0, *saving + more.1);
                         }
                     }
                 }
                 for (saving, cost) in savings.iter_mut().zip(costs.iter()) {
-                    *saving = if LOG2_E * *saving > *cost { *cost } else { LOG2_E * *saving };
+                    *saving = capped(*saving, *cost);
                 }
                 dot(savings, &self.weights).max(0.0)
             },
@@ -224,6 +253,9 @@ impl Contexts {
             let longer =
                 level.iter().flat_map(|table| (0..self.edges.len()).filter_map(|letter| self.extended(table, letter)));
             (level, length) = (self.merged(longer, &mut found), length + 1);
+            if level.len() >= UNMERGED && found.merges == 0 {
+                break;
+            }
         }
         let part = |tables: &[Vec<f64>]| {
             let (mut part, room) = (self.nothing(), &mut Room::default());
@@ -246,12 +278,22 @@ impl Contexts {
     /// Tables that are about proportional stand for the same belief. What a context adds grows with each entry
     /// of its table, so the later one may be replaced by a multiple of the earlier that errs on the safe side.
     fn merged(&self, tables: impl Iterator<Item = Vec<f64>>, found: &mut Entropies) -> Vec<Vec<f64>> {
-        let (mut kept, mut numbers) = (Vec::<Vec<f64>>::new(), HashMap::<Vec<u64>, usize>::new());
+        const PARTS: usize = 32;
+        let (mut kept, mut numbers) = (Vec::<Vec<f64>>::new(), FxHashMap::<Vec<u64>, usize>::default());
+        let total = |table: &[f64]| table.chunks(self.size).map(|column| dot(column, &self.weights)).sum::<f64>();
+        let shape = |mass: &f64, total: f64| ((mass / total).to_bits() + (1 << 11)) >> 12;
         for table in tables {
-            let total: f64 = table.iter().sum();
-            let shape = table.iter().map(|mass| ((mass / total).to_bits() + (1 << 11)) >> 12).collect();
-            let number = *numbers.entry(shape).or_insert(kept.len());
-            let Some(earlier) = kept.get_mut(number) else {
+            // A digest of the shape finds the candidate, and the whole shape decides.
+            let own = total(&table);
+            let sums = table.chunks(table.len().div_ceil(PARTS)).map(|part| dot(part, part).sqrt());
+            let number = *numbers.entry(sums.map(|sum| shape(&sum, own)).collect()).or_insert(kept.len());
+            let is_alike = |earlier: &&mut Vec<f64>| {
+                let other = total(earlier);
+                table.iter().zip(earlier.iter()).all(|(mass, earlier)| {
+                    shape(mass, own) == shape(earlier, other) && (*mass == 0.0) == (*earlier == 0.0)
+                })
+            };
+            let Some(earlier) = kept.get_mut(number).filter(is_alike) else {
                 kept.push(table);
                 continue;
             };

@@ -226,3 +226,18 @@ fn planes_hold_a_function_on_boxes_that_reach_its_singular_ends() {
         }
     }
 }
+
+/// The sign of `1/(x - 1/2)` splits the case in two, and so leaves out x = 1/2.
+#[test]
+fn a_question_from_outside_the_kernel_loses_no_point() {
+    let scene = scene("(0, 1)", &["x - 1/2"]);
+    let (offset, mut finds_the_pole) = (&scene.numbers[0], false);
+    let (stray, mut cases) = (Real::from(1).over_nonzero(offset).unwrap(), super::Cases::new(Rc::clone(&scene.whole)));
+    while let Some(branch) = cases.next_branch().unwrap() {
+        let case = &branch.case(&scene.case);
+        let sign = stray.is(Signs::POSITIVE, case);
+        assert_eq!(sign.is_err(), offset.is(Signs::ZERO, case).unwrap());
+        finds_the_pole |= sign.is_err();
+    }
+    assert!(finds_the_pole);
+}

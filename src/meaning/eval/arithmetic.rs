@@ -6,7 +6,7 @@ use super::{Evaluator, Frame};
 use crate::limits::PIECES;
 use crate::meaning::piecewise::{Piecewise, not_linear};
 use crate::number::{Real, Sum};
-use crate::read::certificate::{Function, Term};
+use crate::read::certificate::{Function, Node, Term};
 use crate::read::syntax::tree::Operator;
 use crate::stop::{Result, Stop};
 
@@ -49,6 +49,19 @@ impl Evaluator<'_> {
         // The constants of a sum are gathered apart, so that a long sum takes linear time.
         let (mut constants, mut pieces) = (Sum::default(), value.size());
         for (operator, term) in rest {
+            // A long h is mostly terms such as `0.25*z[0,1]`, which are added in place.
+            if let (Operator::Add | Operator::Subtract, Node::Chain(factor, rest)) = (operator, &term.node)
+                && let (Node::Number(factor), [(Operator::Multiply, other)]) = (&factor.node, &rest[..])
+                && let Node::Coordinate(belief, labels) = &other.node
+            {
+                let (coordinates, index) =
+                    self.coordinate(belief, labels, frame).map_err(|stop| stop.at(other.span))?;
+                if coordinates[index].as_constant().is_none() {
+                    let factor = if *operator == Operator::Add { factor.to_rational() } else { -factor.to_rational() };
+                    value.linear.add_scaled(&coordinates[index], &factor.into()).map_err(|stop| stop.at(term.span))?;
+                    continue;
+                }
+            }
             let mut operand = self.number(term, frame)?;
             if *operator == Operator::Subtract {
                 operand = operand.neg();

@@ -20,7 +20,7 @@ use std::rc::Rc;
 use crate::meaning::piecewise::{Linear, Path, Piecewise};
 use crate::number::Case;
 use crate::number::Real;
-use crate::read::certificate::{Axes, Certificate, Local, Node, Term};
+use crate::read::certificate::{Alphabet, Axes, Certificate, Local, Node, Term};
 use crate::read::syntax::tree::Label;
 use crate::stop::{Result, Stop};
 use crate::text::quote;
@@ -143,15 +143,8 @@ impl<'a> Evaluator<'a> {
             Node::Generator(generator) => self.generator(generator, frame)?,
             Node::Number(literal) => Real::from(literal.to_rational()).into(),
             Node::Coordinate(belief, labels) => {
-                let (coordinates, which) = self.belief(belief, frame)?;
-                let axes = self.certificate.shape.belief_axes(which);
-                if labels.len() != axes.arity() {
-                    let name = self.certificate.shape.belief_names()[which];
-                    let message =
-                        format!("this is `{name}`, whose coordinates are `{name}[{}]`", axes.variables().join(", "));
-                    return Err(Stop::invalid(belief.span, message));
-                }
-                coordinates[self.index(labels, &axes, frame)?].clone().into()
+                let (coordinates, index) = self.coordinate(belief, labels, frame)?;
+                coordinates[index].clone().into()
             }
             Node::Negate(operand) => self.number(operand, frame)?.neg(),
             Node::Chain(first, rest) => self.chain(first, rest, frame)?,
@@ -170,6 +163,18 @@ impl<'a> Evaluator<'a> {
                 self.residual_at(&self.state(state, frame)?, self.input(input, frame)?)?.ok_or_else(infinite_reward)?
             }
         }))
+    }
+
+    /// A distribution, and the place in it that the labels name.
+    fn coordinate(&self, belief: &Term, labels: &[Term], frame: Frame) -> Result<(Belief, usize)> {
+        let (coordinates, which) = self.belief(belief, frame)?;
+        let axes = self.certificate.shape.belief_axes(which);
+        if labels.len() != axes.arity() {
+            let name = self.certificate.shape.belief_names()[which];
+            let message = format!("this is `{name}`, whose coordinates are `{name}[{}]`", axes.variables().join(", "));
+            return Err(Stop::invalid(belief.span, message));
+        }
+        Ok((coordinates, self.index(labels, &axes, frame)?))
     }
 
     fn defined(&self, index: usize, arguments: &[Term], frame: Frame) -> Result<Value> {
@@ -208,8 +213,10 @@ impl<'a> Evaluator<'a> {
     }
 
     pub fn index<'t>(&self, labels: impl IntoIterator<Item = &'t Term>, axes: &Axes, frame: Frame) -> Result<usize> {
-        let positions = labels.into_iter().zip(&axes.0).map(|(label, alphabet)| self.position(label, alphabet, frame));
-        Ok(axes.index(&positions.collect::<Result<Vec<_>>>()?))
+        let next = |index: usize, (label, alphabet): (&Term, &Rc<Alphabet>)| {
+            Ok(index * alphabet.size() + self.position(label, alphabet, frame)?)
+        };
+        labels.into_iter().zip(&axes.0).try_fold(0, next)
     }
 
     fn state(&self, arguments: &[Term], frame: Frame) -> Result<State> {

@@ -45,14 +45,18 @@ impl Linear {
     }
 
     pub fn add_scaled(&mut self, other: &Linear, factor: &Real) -> Result<()> {
-        let accumulate = |total: &Real, term: &Real| {
-            Ok(if total.is_plain_zero() { term.mul(factor)? } else { total.add(&term.mul(factor)?)? })
+        let is_one = |value: &Real| value.as_rational().is_some_and(|value| *value == 1);
+        let scaled = |term: &Real| match (is_one(term), is_one(factor)) {
+            (true, _) => Ok(factor.clone()),
+            (_, true) => Ok(term.clone()),
+            _ => term.mul(factor),
         };
         if !other.constant.is_plain_zero() {
-            self.constant = accumulate(&self.constant, &other.constant)?;
+            self.constant = self.constant.add(&scaled(&other.constant)?)?;
         }
         for (&index, term) in &other.coefficients {
-            let sum: Real = accumulate(&self.coefficients.remove(&index).unwrap_or_default(), term)?;
+            let term = scaled(term)?;
+            let sum = if let Some(total) = self.coefficients.remove(&index) { total.add(&term)? } else { term };
             if !sum.is_plain_zero() {
                 self.coefficients.insert(index, sum);
             }

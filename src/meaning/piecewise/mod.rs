@@ -9,8 +9,9 @@ mod path;
 pub use linear::Linear;
 pub use path::{Path, not_linear};
 
-use std::collections::HashSet;
 use std::rc::Rc;
+
+use rustc_hash::FxHashSet;
 
 use crate::number::{Case, Real, Signs};
 use crate::stop::Result;
@@ -63,7 +64,7 @@ impl Piecewise {
             }
         }
         pieces.extend(constant.map(|constant| Rc::new(constant.into())));
-        let mut seen = HashSet::new();
+        let mut seen = FxHashSet::default();
         pieces.retain(|piece| seen.insert(Rc::clone(piece)));
         Ok(match &pieces[..] {
             [only] => Linear::clone(only).into(),

@@ -55,6 +55,7 @@ impl<'a> Parser<'a> {
         self.source.text(Span { start, end: self.lexer.end() })
     }
 
+    #[inline]
     pub fn look(&mut self, distance: usize) -> (Token<'a>, Span) {
         while self.ahead.len() <= distance {
             self.ahead.push_back(self.lexer.next_token());
@@ -82,8 +83,13 @@ impl<'a> Parser<'a> {
         self.previous.1
     }
 
+    #[inline]
     pub fn eat(&mut self, token: Token) -> bool {
-        let found = self.peek() == token;
+        let found = match (self.peek(), token) {
+            // Most are told apart by a byte.
+            (Token::Symbol(next), Token::Symbol(wanted)) => next.bytes().eq(wanted.bytes()),
+            (next, _) => next == token,
+        };
         if found {
             self.advance();
         }

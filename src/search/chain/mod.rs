@@ -36,15 +36,15 @@ pub fn threshold(round: i32) -> f64 {
 pub fn threshold_for(goal: f64, [(wider, before), (last, latest)]: [(f64, Estimate); 2]) -> f64 {
     let loss = (latest.lower - before.lower) * latest.pruned / (before.pruned - latest.pruned);
     let power = (before.pruned / latest.pruned).ln() / (wider / last).ln();
-    // By how many quarters of a halving it must fall. Whole numbers keep the rounds alike on every machine.
-    let quarters = (-4.0 * (1.0 - (goal - latest.lower) / loss).log2() / power).ceil() + 1.0;
-    let quarters = match quarters {
-        _ if latest.work < CHEAP => 8.0,
-        0.0..=20.0 => quarters.max(2.0),
-        20.0..=f64::MAX => (quarters - 20.0).clamp(4.0, 16.0),
-        _ => 12.0,
-    };
-    last * [1.0, 0.84, 0.707, 0.595][quarters as usize % 4] * 0.5f64.powi(quarters as i32 / 4)
+    // By how many eighths of a halving it must fall. Whole numbers keep the rounds alike on every machine.
+    let eighths = (-8.0 * (1.0 - (goal - latest.lower) / loss).log2() / power).ceil();
+    let eighths = match eighths {
+        _ if latest.work < CHEAP => 16.0,
+        0.0..=64.0 => eighths.max(2.0),
+        64.0..=f64::MAX => (eighths - 48.0).min(32.0),
+        _ => 24.0,
+    } as usize;
+    last * [1.0, 0.917, 0.841, 0.771, 0.707, 0.648, 0.595, 0.545][eighths % 8] * 0.5f64.powi(eighths as i32 / 8)
 }
 
 /// That of the chain's first class.

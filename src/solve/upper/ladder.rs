@@ -22,6 +22,7 @@ const MOST_BYTES: f64 = 1.88e6;
 const PASSING: Limits = Limits { iterations: 160, ..TRIAL };
 /// A longer window that gains less is not worth its size.
 const LEAST_GAIN: f64 = 4e-10;
+const UNSETTLED: f64 = 0.02;
 
 /// A window with its solution so far.
 struct Rung<'a> {
@@ -63,8 +64,10 @@ impl<'a> Upper<'a> {
             let Some((layout, start)) = self.longer(last, &mut contexts, gain) else { break };
             let (is_long, setup) = (layout.program.permitted.len() > 2 * PLAIN, started.elapsed());
             let rung = self.rung(layout, start, if is_long { PASSING } else { TRIAL }, clock);
-            if rung.value < rungs[best].value - LEAST_GAIN {
-                (gain, best) = (rungs[best].value - rung.value, length);
+            // A policy that is far from its rho says nothing of what the window can reach.
+            let reach = |rung: &Rung| if rung.fit.rho - rung.value > UNSETTLED { rung.fit.rho } else { rung.value };
+            if reach(&rung) < reach(&rungs[best]) - LEAST_GAIN {
+                (gain, best) = (reach(&rungs[best]) - reach(&rung), length);
             }
             // The next is worth starting if there is time to bring its rho nearer to its value than it can gain.
             let iterations = (200.0 * (1e-3 / gain).powf(0.25)).clamp(300.0, 2500.0);
