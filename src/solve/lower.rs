@@ -16,7 +16,7 @@ use crate::search::chain::{rate, threshold};
 /// A source of a higher order is given the rows of the longest with so many entries.
 const MOST_ENTRIES: usize = 1 << 12;
 /// Where the order is open, a Markov source is tried up to so many.
-const FEW_ENTRIES: usize = 1 << 6;
+const FEW_ENTRIES: usize = 1 << 8;
 /// So many seconds are kept, at most, to see what the source proves.
 const RESERVE: f64 = 40.0;
 const PLACES: i32 = 7;
@@ -34,24 +34,26 @@ pub fn complete(draft: &Draft, session: &Session) -> Found<String> {
         return Ok(String::new());
     }
     let (depth, given, mut text) = (draft.depth.unwrap_or(SEARCH_DEPTH), &draft.given, LOWER.to_owned());
-    let source = match (&given.source, &given.next_modes) {
-        (Some(rows), Some(next)) => Source { memory: Remembers::Modes(next.clone()), rows: rows.clone() },
-        (Some(rows), None) => Source { memory: Remembers::Inputs(draft.source_order.unwrap_or(0)), rows: rows.clone() },
-        (None, _) => {
-            let Source { memory, rows } = best_source(draft, session, depth)?;
-            let (inputs, rows) = (&given.inputs, write::rounded_rows(&rows, given.inputs.len(), PLACES));
-            let whole = write::rows("source", &write::decimals(&rows, PLACES), inputs.len());
-            text += &match (&memory, draft.source_order) {
-                (&Remembers::Inputs(order), Some(asked)) if asked > order => {
-                    Tree::even(asked, inputs.len(), order).clauses("source", &rows, inputs, PLACES)
-                }
-                _ if draft.outline.has_source() => whole,
-                (Remembers::Inputs(order), _) => format!("source markov({order})\n{whole}"),
-                (Remembers::Modes(next), _) => write::tightly(&(write::automaton("mode", next, inputs.len()) + &whole)),
-            };
-            Source { memory, rows }
+    let sources = match (&given.source, &given.next_modes) {
+        (Some(rows), Some(next)) => vec![Source { memory: Remembers::Modes(next.clone()), rows: rows.clone() }],
+        (Some(rows), None) => {
+            vec![Source { memory: Remembers::Inputs(draft.source_order.unwrap_or(0)), rows: rows.clone() }]
         }
+        (None, _) => candidates(draft, session, depth),
     };
+    // The verifier will take as long again. The smaller ones come first, and stay unless a later one proves more.
+    let (clock, mut best) = (session.clock.share(0.5), None::<(f64, &Source)>);
+    for (number, source) in sources.iter().enumerate() {
+        let share = if number + 1 < sources.len() { 0.15 } else { 1.0 };
+        let bound = source.proved(draft, depth, &clock.share(share), MOST_WORK).unwrap_or(0.0);
+        best = best.filter(|(best, _)| bound < best + 1e-8).or(Some((bound, source)));
+    }
+    let refusal =
+        || Failure::because("no source of this kind keeps to `allowed`", "take a higher order, or leave it out");
+    let (bound, source) = best.ok_or_else(refusal)?;
+    if given.source.is_none() {
+        text += &source.written(draft);
+    }
     if draft.depth.is_none() {
         // An encoder shares the depth, and without one its own is infinite.
         text += &if draft.has("encoder") || draft.wants_encoder {
@@ -60,8 +62,6 @@ pub fn complete(draft: &Draft, session: &Session) -> Found<String> {
             format!("depth {depth}\n")
         };
     }
-    // The verifier will take as long again.
-    let bound = source.proved(draft, depth, &session.clock.share(0.5), MOST_WORK).unwrap_or(0.0);
     Ok(text + &format!("claim capacity >= {}\n", write::rate_below(bound)))
 }
 
@@ -91,6 +91,19 @@ pub struct Source {
 }
 
 impl Source {
+    fn written(&self, draft: &Draft) -> String {
+        let inputs = &draft.given.inputs;
+        let whole = write::rows("source", &write::decimals(&self.rows, PLACES), inputs.len());
+        match (&self.memory, draft.source_order) {
+            (&Remembers::Inputs(order), Some(asked)) if asked > order => {
+                Tree::even(asked, inputs.len(), order).clauses("source", &self.rows, inputs, PLACES)
+            }
+            _ if draft.outline.has_source() => whole,
+            (Remembers::Inputs(order), _) => format!("source markov({order})\n{whole}"),
+            (Remembers::Modes(next), _) => write::automaton("mode", next, inputs.len()) + &whole,
+        }
+    }
+
     /// What the verifier's rounds prove within the time and the work.
     pub fn proved(&self, draft: &Draft, depth: usize, clock: &Clock, most_work: usize) -> Option<f64> {
         let (inputs, sends) = (draft.given.kernel.inputs, |entry: usize| self.rows[entry] > 0.0);
@@ -118,29 +131,22 @@ pub fn rate_proved(chain: &Chain, shares: &[f64], depth: usize, clock: &Clock, m
     Some(best.lower)
 }
 
-/// Where the draft leaves it open: short Markov sources, and then one that grows modes where they gain most.
-fn best_source(draft: &Draft, session: &Session, depth: usize) -> Found<Source> {
+/// With rounded rows. Where the draft leaves the kind open: a short Markov source, and one that has grown modes.
+fn candidates(draft: &Draft, session: &Session, depth: usize) -> Vec<Source> {
     let clock = session.clock.share(1.0 - (RESERVE / session.clock.left().as_secs_f64()).min(0.4));
+    let markov = |entries, clock: &Clock| best_markov(draft, session, depth, entries, clock).unzip();
     let found = match (&draft.given.next_modes, draft.source_order) {
-        (Some(next), _) => modes::on_given(draft, session, next, depth, &clock),
-        (None, Some(_)) => best_markov(draft, session, depth, MOST_ENTRIES, &clock).map(|(source, _)| source),
-        (None, None) => match best_markov(draft, session, depth, FEW_ENTRIES, &clock.share(0.3)) {
-            Some((source, true)) => Some(source),
-            markov => {
-                let rate = |source: &Source| source.proved(draft, depth, &session.clock.share(0.1), 16 * LEAST_WORK);
-                let (markov, grown) = (markov.map(|(source, _)| source), modes::grown(draft, session, depth, &clock));
-                // One that has grown far loses more to this short estimate.
-                let is_better = |grown: &Source| {
-                    let lead = if grown.rows.len() > FEW_ENTRIES { 1e-4 } else { -1e-8 };
-                    rate(grown).map(|rate| rate + lead) > markov.as_ref().and_then(rate)
-                };
-                grown.filter(is_better).or(markov)
+        (Some(next), _) => vec![modes::on_given(draft, session, next, depth, &clock)],
+        (None, Some(_)) => vec![markov(MOST_ENTRIES, &clock).0],
+        (None, None) => match markov(FEW_ENTRIES, &clock.share(0.25)) {
+            (source, Some(true)) => vec![source],
+            (source, _) => {
+                [source].into_iter().chain(modes::grown(draft, session, depth, &clock).unwrap_or_default()).collect()
             }
         },
     };
-    found.ok_or_else(|| {
-        Failure::because("no source of this kind keeps to `allowed`", "take a higher order, or leave it out")
-    })
+    let rounded = |it: Source| Source { rows: write::rounded_rows(&it.rows, draft.given.inputs.len(), PLACES), ..it };
+    found.into_iter().flatten().map(rounded).collect()
 }
 
 /// Each order starts from the one before. It says too whether higher orders have stopped gaining.

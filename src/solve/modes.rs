@@ -22,6 +22,8 @@ const ITERATIONS: usize = 30;
 /// The modes grow by this factor, up to so many entries in the table.
 const GROWTH: f64 = 1.4;
 const MOST_ENTRIES: usize = 1 << 13;
+/// The rate of so many modes is quickly seen.
+const SMALL: usize = 256;
 const MOST_LETTERS: usize = 1 << 10;
 /// In the end, an input that is rarer than this in its mode is never sent. The modes that only it leads to go.
 const NEGLIGIBLE: f64 = 1e-5;
@@ -161,14 +163,15 @@ pub fn on_given(draft: &Draft, session: &Session, next: &[usize], depth: usize, 
 }
 
 /// Each round splits every mode, climbs, and keeps the splits that matter. A source of an earlier search takes the
-/// place of the climbing, until there are as many modes.
-pub fn grown(draft: &Draft, session: &Session, depth: usize, clock: &Clock) -> Option<Source> {
+/// place of the climbing, until there are as many modes. Gives the best of the small ones, and the last.
+pub fn grown(draft: &Draft, session: &Session, depth: usize, clock: &Clock) -> Option<[Option<Source>; 2]> {
     let (kernel, inputs) = (&draft.given.kernel, draft.given.kernel.inputs);
     let letters =
         Some(if kernel.is_constrained { kernel.states * inputs } else { inputs }).filter(|it| *it <= MOST_LETTERS)?;
     let mut search = Search { draft, session, depth, threshold: 1e-6 };
     let (mut contexts, mut frequencies, mut most) = (Contexts::empty(letters), vec![1.0; inputs], 8.0 * letters as f64);
     let (mut teacher, mut rates) = (draft.earlier.source(inputs), Vec::<f64>::new());
+    let mut small = None;
     for _ in 0..depth.min(crate::limits::ORDER) {
         let (started, (candidates, origins)) = (Instant::now(), contexts.grown());
         let modes = Modes::of(&candidates, kernel);
@@ -185,11 +188,14 @@ pub fn grown(draft: &Draft, session: &Session, depth: usize, clock: &Clock) -> O
             teacher = teacher.filter(|(next, _)| (before + 1..next.len() / inputs).contains(&contexts.size()));
             continue;
         }
-        let source = Modes::of(&contexts, kernel).finished(&frequencies, inputs);
-        rates.extend(
-            source.proved(draft, depth, &clock.share(0.1), 4000 * source.rows.len()).filter(|_| contexts.size() <= 256),
-        );
-        let is_idle = matches!(rates[..], [.., earlier, _, _, latest] if contexts.size() <= 256 && (latest - earlier).abs() < 1e-8);
+        let source = (contexts.size() <= SMALL).then(|| Modes::of(&contexts, kernel).finished(&frequencies, inputs));
+        let rate = source.as_ref().and_then(|it| it.proved(draft, depth, &clock.share(0.1), 4000 * it.rows.len()));
+        if rate.is_some_and(|rate| rates.iter().all(|earlier| rate > earlier + 1e-8)) {
+            small = source;
+        }
+        rates.extend(rate);
+        let is_idle =
+            matches!(rates[..], [.., earlier, _, _, _] if rate.is_some_and(|rate| (rate - earlier).abs() < 1e-8));
         // The next round takes the square of the growth, and the last climb as long as this round.
         let is_late = started.elapsed().mul_f64(GROWTH * GROWTH * 1.7) > clock.left();
         if is_idle || is_late || before as f64 * 1.05 > (MOST_ENTRIES / inputs) as f64 {
@@ -198,5 +204,5 @@ pub fn grown(draft: &Draft, session: &Session, depth: usize, clock: &Clock) -> O
     }
     let modes = Modes::of(&contexts, kernel);
     let frequencies = search.climb(&modes, &frequencies, 8 * ITERATIONS, clock)?;
-    Some(modes.finished(&frequencies, inputs))
+    Some([small, Some(modes.finished(&frequencies, inputs))])
 }

@@ -20,6 +20,8 @@ const SWING: f64 = 1e-4;
 const SETTLED: usize = 20;
 /// From this length on, each choice has a rate of its own.
 const LONG: usize = 4;
+/// A small program gets some iterations whatever the time, up to so many pairs in all.
+const LEAST_WORK: usize = 1 << 16;
 
 #[derive(Clone)]
 pub struct Fit {
@@ -142,7 +144,8 @@ pub fn fit_from(program: &Program, start: Start, limits: Limits, clock: &Clock, 
         }
         highest = if iteration >= calm { highest.max(value) } else { highest };
 
-        let is_last = iteration == limits.iterations || clock.has_run_out();
+        let is_last = iteration == limits.iterations
+            || (clock.has_run_out() && iteration * rewards.len() > LEAST_WORK.min(60 * rewards.len()));
         if iteration < due && !is_last {
             continue;
         }

@@ -51,7 +51,7 @@ fn kinds() -> Vec<(String, Options, &'static str)> {
         plain("tests/export/ising_pieces.bell", "Mix (Qmake"),
         plain("tests/export/ising_four_nodes.bell", "(delay 1) 0.5756."),
         plain("tests/export/dicode_tree.bell", "Output 3 is `?`"),
-        plain("tests/export/ising_contexts.bell", "(delay 4) 0.62"),
+        plain("tests/export/ising_contexts.bell", "no_feedback 0.78"),
         plain("tests/export/fading_window.bell", "by_passes := false"),
         plain("tests/export/fading_hidden.bell", "stand_in := Some"),
         plain("tests/export/transient_start.bell", "nodes := 2"),

@@ -53,7 +53,7 @@ fn modes_need_their_edges() {
     with("modes {a, b}").is_error("has no `next_mode`");
     with("source markov(1)\nnext_mode(_, _) = 0").is_error("needs `modes {...}`");
     with("source markov(1)\nmodes {a}").is_error("either Markov or");
-    with("modes {0, 1}\nnext_mode(m, x) = m + x").fails("model", "is not one of the modes");
+    with("modes {0, 1}\nnext_mode(m, x) = m + x").fails("defined", "is not one of the modes");
 }
 
 #[test]

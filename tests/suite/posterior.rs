@@ -23,8 +23,8 @@ fn a_policy_proves_both_sides_for_every_value_of_a_parameter() {
     with("policy(. | b) = [1/2, 1/2]\nclaim feedback_capacity == 1 - H2(p) and feedback_capacity(3) <= rho").passes();
     with("policy(. | b) = [1/2 + 1e-9, 1/2 - 1e-9]").fails("attained", "the residual of the policy is not 0");
     with("policy(x | b) = 1/2\nclaim feedback_capacity >= rho + 1e-30").fails("claim", "not reached by rho");
-    with("policy(x | b) = 1/2\nclaim capacity >= rho").fails("claim", "needs a `source`");
-    with("policy(x | b) = 1/2\nclaim feedback_capacity(2) >= rho").fails("claim", "needs a `source`");
+    with("policy(x | b) = 1/2\nclaim capacity >= rho").fails("claim", "needs feedback without delay");
+    with("policy(x | b) = 1/2\nclaim feedback_capacity(2) >= rho").fails("claim", "needs feedback without delay");
     with("policy(x | b) = 1/2\nbellman inequality\nclaim feedback_capacity >= rho")
         .fails("claim", "a policy is a hint");
 }

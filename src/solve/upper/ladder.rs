@@ -7,6 +7,7 @@ use crate::budget::Clock;
 use crate::read::syntax::tree::Dp;
 use crate::solve::contexts::Contexts;
 use crate::solve::draft::Graph;
+use crate::solve::program::Program;
 use crate::solve::test::{Fit, Limits, Start, THOROUGH, fit_from, value};
 use crate::solve::{Found, write};
 
@@ -99,16 +100,18 @@ impl<'a> Upper<'a> {
         let (start, dp, markov) = (Start::lengthened(program, &last.fit), Dp::Window(length), Graph::Markov(length));
         (contexts.edges.len().saturating_mul(kernel.outputs) <= 4 * MOST_PAIRS).then_some(())?;
         *contexts = contexts.grown().0;
-        if contexts.edges.len().max(states) <= PLAIN {
+        if Program::entries(kernel, &markov, dp) <= PLAIN {
             return Some((self.layout(markov, dp).ok()?, start));
         }
         // Rounding must cost much less than a longer window gains.
-        let places = (-gain.log10()).ceil().clamp(6.0, 9.0) as i32;
+        let places = (-gain.log10() - 0.5).ceil().clamp(6.0, 9.0) as i32;
         let sample = write::decimals(&write::rounded_rows(&last.fit.test, kernel.outputs, places), places);
         let bytes =
             write::tightly(&write::rows("", &sample, kernel.outputs)).len() / program.nodes + 1 + 6 * kernel.outputs;
         let candidates = self.layout(Graph::Listed(contexts.edges.clone()), dp).ok()?;
-        let most = ((MOST_BYTES / bytes as f64) as usize).min(2 * states);
+        // So many nodes cost about as much as the window. More outputs than inputs call for more.
+        let affordable = 2 * states * kernel.outputs.div_ceil(kernel.inputs).pow(2);
+        let most = ((MOST_BYTES / bytes as f64) as usize).min(affordable.max(PLAIN / kernel.outputs));
         *contexts = contexts.pruned(&candidates.program.emissions(&start.flow), most).0;
         let layout = self.layout(Graph::Listed(contexts.edges.clone()), dp).ok()?;
         Some((Layout { few_places: Some(places), ..layout }, start))
