@@ -3,7 +3,10 @@
 //! follows from the last, as in Aho and Corasick's automaton.
 
 /// A context is worth at least this share of its parent's worth: a letter may tell nothing until an older one is seen.
-const INHERITED: f64 = 0.3;
+const INHERITED: f64 = 0.1;
+/// One that was there before counts so many times. A policy learns to hide from the contexts that a test has, so they
+/// seem to be worth less than they are.
+const SENIORITY: f64 = 10.0;
 
 #[derive(Clone, Copy, Default)]
 struct Context {
@@ -19,6 +22,8 @@ pub struct Contexts {
     letters: usize,
     /// The empty one is first.
     all: Vec<Context>,
+    /// How many it had before it last grew.
+    earlier: usize,
     /// Those that are states: some older letter makes no longer context of them.
     states: Vec<usize>,
     /// The next state, by state and then letter.
@@ -44,7 +49,7 @@ impl Contexts {
         let states: Vec<usize> = (0..all.len()).filter(|number| children[*number] < letters).collect();
         let state = |context: &usize| states.partition_point(|other| other < context);
         let edges = states.iter().flat_map(|from| next[from * letters..][..letters].iter().map(state)).collect();
-        Contexts { letters, all, states, edges }
+        Contexts { letters, earlier: 0, all, states, edges }
     }
 
     pub fn size(&self) -> usize {
@@ -74,7 +79,7 @@ impl Contexts {
                 }
             }
         }
-        let grown = Contexts::of(letters, all);
+        let grown = Contexts { earlier: self.all.len(), ..Contexts::of(letters, all) };
         let origins = grown.states.iter().map(|number| origins[*number]).collect();
         (grown, origins)
     }
@@ -87,30 +92,20 @@ impl Contexts {
         let row = |number: usize| &totals[number * width..][..width];
         let masses: Vec<f64> = totals.chunks(width).map(|row| row.iter().sum()).collect();
         let share = |number: usize| masses[number] / masses[all[number].parent].max(f64::MIN_POSITIVE);
-        // About what a context saves over its parent, in nats; and what all children of a context do.
-        let (mut worth, mut of_children) = (vec![0.0; all.len()], vec![0.0; all.len()]);
-        for (number, context) in all.iter().enumerate().skip(1) {
+        // About what a context saves over its parent, in nats.
+        let mut worth = vec![0.0f64; all.len()];
+        for (number, context) in all.iter().enumerate().skip(1).filter(|(number, _)| masses[*number] > 0.0) {
             let expected = row(context.parent).iter().map(|it| it * share(number));
             let saving = |(seen, expected): (&f64, f64)| (seen - expected).powi(2) / (seen + expected + 1e-300);
-            worth[number] = row(number).iter().zip(expected).map(saving).sum();
-            of_children[context.parent] += worth[number];
+            let own: f64 = row(number).iter().zip(expected).map(saving).sum();
+            let inherited = INHERITED * worth[context.parent].min(1e-2) * share(number);
+            worth[number] = if context.parent == 0 { 2.0 } else { own.max(inherited).min(0.9 / SENIORITY) };
         }
-        for (number, context) in all.iter().enumerate().skip(1) {
-            let shared = if context.parent == 0 {
-                1.0
-            } else {
-                of_children[context.parent].max(INHERITED * worth[context.parent].min(1e-3))
-            };
-            worth[number] = if context.parent == 0 && masses[number] > 0.0 {
-                2.0
-            } else {
-                worth[number].max(shared * share(number))
-            };
-        }
+        worth[..self.earlier].iter_mut().for_each(|worth| *worth *= SENIORITY);
         for (number, context) in all.iter().enumerate().skip(1).rev() {
             [context.parent, context.prefix].into_iter().for_each(|part| worth[part] = worth[number].max(worth[part]));
         }
-        worth[0] = 2.0;
+        worth[0] = f64::INFINITY;
         let states = |least: f64| {
             let mut children = vec![0; all.len()];
             (1..all.len()).filter(|it| worth[*it] > least).for_each(|it| children[all[it].parent] += 1);

@@ -130,6 +130,10 @@ impl<'a> Tracker<'a> {
             lag if lag < LAG.1 => self.fewest_sweeps.max(self.sweeps - 1),
             _ => self.sweeps,
         };
+        // A chain that once mixes so slowly will again, in states too rare to show it.
+        if self.sweeps == self.most_sweeps() {
+            self.fewest_sweeps = self.fewest_sweeps.max(2 * self.program.length + 8);
+        }
         self.program.gains(rewards, &self.h, &mut self.gains);
         average
     }

@@ -89,6 +89,33 @@ pub fn tightly(text: &str) -> String {
     text.replace(", ", ",").replace("\n  ", "\n").replace("[0.", "[.").replace(",0.", ",.")
 }
 
+/// Rows that are right to so many places, in few bytes; and their values. A ratio takes half the digits of two shares.
+pub fn short_rows(name: &str, shares: &[f64], width: usize, places: i32) -> (String, Vec<f64>) {
+    if width != 2 {
+        let rounded = rounded_rows(shares, width, places);
+        return (tightly(&rows(name, &decimals(&rounded, places), width)), rounded);
+    }
+    let ratios: Vec<[f64; 2]> =
+        shares.chunks(2).map(|row| ratio([row[0], row[1]], 0.5 * 10f64.powi(-places))).collect();
+    let text = rows(name, &ratios.as_flattened().iter().map(f64::to_string).collect::<Vec<_>>(), 2);
+    let text = tightly(&text).replacen("= [", "= normalize([", 1).trim_end().to_owned() + ")\n";
+    (text, ratios.iter().flat_map(|[a, b]| [a / (a + b), b / (a + b)]).collect())
+}
+
+/// Whole numbers whose shares are within `error` of these, by continued fractions. Only 0 becomes 0.
+fn ratio(shares: [f64; 2], error: f64) -> [f64; 2] {
+    if shares.contains(&0.0) {
+        return shares.map(f64::ceil);
+    }
+    let wanted = shares[0].clamp(2.0 * error, 1.0 - 2.0 * error);
+    let (mut rest, mut earlier, mut latest) = (wanted / (1.0 - wanted), [0.0, 1.0], [1.0, 0.0]);
+    while (latest[0] / (latest[0] + latest[1]) - wanted).abs() > error && rest.is_finite() {
+        (earlier, latest) = (latest, [0, 1].map(|side| rest.floor() * latest[side] + earlier[side]));
+        rest = 1.0 / rest.fract();
+    }
+    latest
+}
+
 /// The name of each coordinate of a belief.
 pub fn coordinates(draft: &Draft, graph: &Graph) -> Vec<String> {
     let nodes = match graph {

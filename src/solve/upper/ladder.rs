@@ -78,7 +78,9 @@ impl<'a> Upper<'a> {
                 ((started.elapsed() - setup).mul_f64(passes) + setup * histories as u32) * kernel.inputs as u32;
             rungs.push(rung);
             let is_behind = self.draft.earlier.window.is_some_and(|earlier| length < earlier);
-            if (length >= best + 3 && length >= patience) || (needed > clock.left() && !is_behind) {
+            if (length >= best + if is_long { 2 } else { 3 } && length >= patience)
+                || (needed > clock.left() && !is_behind)
+            {
                 break;
             }
         }
@@ -105,13 +107,16 @@ impl<'a> Upper<'a> {
         }
         // Rounding must cost much less than a longer window gains.
         let places = (-gain.log10() - 0.5).ceil().clamp(6.0, 9.0) as i32;
-        let sample = write::decimals(&write::rounded_rows(&last.fit.test, kernel.outputs, places), places);
-        let bytes =
-            write::tightly(&write::rows("", &sample, kernel.outputs)).len() / program.nodes + 1 + 6 * kernel.outputs;
-        let candidates = self.layout(Graph::Listed(contexts.edges.clone()), dp).ok()?;
+        let row = write::short_rows("", &last.fit.test, kernel.outputs, places).0.len() as f64 / program.nodes as f64;
         // So many nodes cost about as much as the window. More outputs than inputs call for more.
-        let affordable = 2 * states * kernel.outputs.div_ceil(kernel.inputs).pow(2);
-        let most = ((MOST_BYTES / bytes as f64) as usize).min(affordable.max(PLAIN / kernel.outputs));
+        let affordable = (2 * states * kernel.outputs.div_ceil(kernel.inputs).pow(2)).max(PLAIN / kernel.outputs);
+        let fitting = |bytes: f64| ((MOST_BYTES / bytes) as usize).min(affordable);
+        // A Markov graph needs no bytes for its edges, and where all contexts occur it is hard to beat.
+        if markov.nodes(kernel.outputs) <= fitting(row) {
+            return Some((Layout { few_places: Some(places), ..self.layout(markov, dp).ok()? }, start));
+        }
+        let most = Some(fitting(row + 6.1 * kernel.outputs as f64)).filter(|most| 5 * most >= 4 * program.nodes)?;
+        let candidates = self.layout(Graph::Listed(contexts.edges.clone()), dp).ok()?;
         *contexts = contexts.pruned(&candidates.program.emissions(&start.flow), most).0;
         let layout = self.layout(Graph::Listed(contexts.edges.clone()), dp).ok()?;
         Some((Layout { few_places: Some(places), ..layout }, start))

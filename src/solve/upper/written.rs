@@ -132,7 +132,13 @@ impl Upper<'_> {
     fn without_h(&self, layout: &Layout, found: &Fit) -> Found<Written> {
         let (draft, program, outputs) = (self.draft, &layout.program, layout.program.kernel.outputs);
         let places = layout.few_places.unwrap_or(places_for(found.test.len()));
-        let test = draft.given.test.clone().unwrap_or_else(|| write::rounded_rows(&found.test, outputs, places));
+        let (text, test) = if layout.few_places.is_some() {
+            let (text, test) = write::short_rows("test", &found.test, outputs, places);
+            (write::tightly(&self.head(layout)) + &text, test)
+        } else {
+            let test = draft.given.test.clone().unwrap_or_else(|| write::rounded_rows(&found.test, outputs, places));
+            (self.head(layout) + &self.test_of(program, &test, places), test)
+        };
         let (rewards, clock) = (program.rewards(&test), self.session.clock.share(0.8));
         let is_done = |sweeps: usize, [least, most]: [f64; 2]| {
             let is_late = sweeps * rewards.len() > SWEPT_PAIRS || clock.has_run_out();
@@ -140,13 +146,6 @@ impl Upper<'_> {
         };
         let (h, needed) =
             program.next.iterate(&rewards, &Clock::default().into(), is_done).map_err(Failure::stopped)?;
-        let text = match layout.few_places {
-            Some(_) => {
-                let text = self.head(layout) + &write::rows("test", &write::decimals(&test, places), outputs);
-                write::tightly(&text)
-            }
-            None => self.head(layout) + &self.test_of(program, &test, places),
-        };
         let find = if draft.has("find") { "" } else { "find h\n" };
         Ok(self.with_rho(text, self.rho_above(needed + 1e-11, &h, 9), find))
     }
