@@ -41,7 +41,7 @@ pub fn in_all_cases(
 pub fn each_part(
     region: Rc<Region>,
     case: &Case,
-    ask: impl Fn(&Branch, &Case) -> Result<Vec<Answer>>,
+    ask: impl Fn(&Rc<Branch>, &Case) -> Result<Vec<Answer>>,
 ) -> Result<Vec<Answer>> {
     let (mut parts, mut cases) = (Cases::new(Rc::clone(&region)), Vec::new());
     while let Some(branch) = parts.next_branch()? {

@@ -17,6 +17,8 @@ pub use posterior::Profile;
 pub use slice::Slice;
 pub use tables::Grid;
 
+use std::rc::Rc;
+
 use crate::kernel::signs::Branch;
 use crate::kernel::theorems::Setting;
 use crate::meaning::dp::{FiniteProgram, belief_program};
@@ -30,7 +32,7 @@ use crate::stop::Result;
 /// Runs `work` on the file's constants. `None` if the assumptions exclude the branch.
 pub fn with_constants<T>(
     certificate: &Certificate,
-    branch: &Branch,
+    branch: &Rc<Branch>,
     case: &Case,
     work: impl FnOnce(Evaluator) -> Result<T>,
 ) -> Result<Option<T>> {

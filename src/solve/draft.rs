@@ -341,10 +341,8 @@ impl Given {
         Ok(Given {
             names,
             kernel: Moves::new(channel, outputs)?,
-            takes_a_source: match channel.constrained {
-                true => channel.is_connected(),
-                false => channel_is_indecomposable(channel, evaluator.case())?,
-            },
+            takes_a_source: (channel.forbids_an_input() || channel_is_indecomposable(channel, evaluator.case())?)
+                && (!channel.constrained || channel.is_connected()),
             rho: certificate.rho.and_then(|_| evaluator.rho().ok()).map(|rho| near(&rho)),
             next_modes: model.next_modes.clone(),
             edges: model.graph.edges().listed.unwrap_or_default().to_vec(),

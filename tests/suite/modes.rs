@@ -37,6 +37,15 @@ fn a_constraint_that_traps_the_state_has_no_lower_bound() {
     run(text).fails("claim", "not every channel state reaches every other");
 }
 
+/// Each input is clear in one phase alone, and a sender that has nothing to avoid does not know the phase.
+#[test]
+fn a_constraint_that_forbids_nothing_tells_the_sender_nothing() {
+    let text = "inputs {0..3}\noutputs {0, 1}\nstates {0, 1}\nallowed(_ | _) = 1\nnext_state(_, _, s) = 1 - s\n\
+        channel(y | x, s) = cases { [y == x mod 2] if floor(x/2) == s; 1/2 otherwise }\nmodes {0, 1}\n\
+        next_mode(m, _) = 1 - m\nsource(x | m) = [floor(x/2) == m]/2\ndepth 1\nclaim capacity >= 1";
+    run(text).fails("claim", "not indecomposable");
+}
+
 #[test]
 fn modes_that_remember_the_last_inputs_are_a_markov_source() {
     let rows = "source = [[0.7, 0.3], [0.2, 0.8], [0.6, 0.4], [0.35, 0.65]]\ndepth 6";
@@ -86,14 +95,22 @@ fn from_a_channel_alone_the_search_beats_the_closed_form() {
 
 #[test]
 fn a_search_goes_on_from_its_file_and_loses_nothing() {
-    let first = until("use ising\nbellman inequality", search(), "window(6)") + "claim rho > 1/2\n";
+    let first = until("use ising\nbellman inequality", search(), "window(6)") + "claim capacity <= 0.6\n";
+    let first = first.replace("\nrho =", " # One.\n# Two.\nrho =");
     let second = until(&first, search().continuing(), "window(10)");
-    assert!(rho(&second) < rho(&first) - 1e-3 && second.contains("claim rho > 1/2"), "{second}");
+    assert!(
+        rho(&second) < rho(&first) - 1e-3 && second.contains("# One.\n# Two.\nclaim capacity <= 0.6\n"),
+        "{second}"
+    );
     assert_eq!(rho(&until(&second, search().continuing(), "window(2)")), rho(&second));
 
     let first = until("use trapdoor\ndepth 12", search(), "order 2");
     let second = until(&first, search().continuing(), "with 32 modes");
     assert!(lower(&run(&second)) > lower(&run(&first)) + 1e-4, "{second}");
+
+    let noted = format!("{} # Table 2\n", second.trim_end());
+    let third = until(&noted, search().continuing(), "order 0");
+    assert!(third.contains(second.lines().last().unwrap()) && third.contains("# Table 2"), "{third}");
 
     let (_, report) = bellcert::solve("draft", "use ising".as_bytes(), &search().continuing(), &Options::new(), |_| {});
     assert!(report.to_text(false).contains("no search to continue"));

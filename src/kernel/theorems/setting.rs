@@ -1,5 +1,7 @@
 //! The values of the parameters, the roots and the other constants in one case, if the file admits that case.
 
+use std::rc::Rc;
+
 use crate::kernel::signs::Branch;
 use crate::meaning::eval::{Constants, Dynamics, Evaluator, Frame, Storage, Value, variable};
 use crate::number::{Case, Real};
@@ -39,7 +41,9 @@ struct Builder<'a> {
 
 impl Setting {
     /// An assumption is applied as early as it can be, so that a root need exist only where they hold.
-    pub fn new(certificate: &Certificate, at: &[(usize, Term)], branch: &Branch, case: &Case) -> Result<Setting> {
+    ///
+    /// It narrows the run to the file's ranges, so it is for the run's owner alone. Others are lent a `&Branch`.
+    pub fn new(certificate: &Certificate, at: &[(usize, Term)], branch: &Rc<Branch>, case: &Case) -> Result<Setting> {
         let definitions = &certificate.definitions;
         let mut tasks: Vec<_> =
             definitions.iter().enumerate().map(|(index, it)| (it.reliance, Task::Define(index))).collect();

@@ -195,8 +195,8 @@ impl<'a> Source<'a> {
             false if channel.constrained && !channel.is_connected() => {
                 refuse("under `allowed`, not every channel state reaches every other")
             }
-            // Under `allowed` the inputs fix the state, so the sender can steer to any.
-            false if !channel.constrained && !channel_is_indecomposable(channel, &self.instance.case)? => {
+            // A sender that must avoid some input knows the first state. The inputs fix the later ones, so it can steer.
+            false if !channel.forbids_an_input() && !channel_is_indecomposable(channel, &self.instance.case)? => {
                 refuse("the channel is not indecomposable, so its capacity may depend on its start")
             }
             _ => Ok(()),

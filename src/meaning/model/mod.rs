@@ -59,6 +59,10 @@ impl Channel {
     pub fn allows(&self, input: usize, state: usize) -> bool {
         !self.law(input, state).is_empty()
     }
+
+    pub fn forbids_an_input(&self) -> bool {
+        self.laws.iter().any(Vec::is_empty)
+    }
 }
 
 /// A Q-graph with its test distribution. A file with a lower bound alone has no nodes.

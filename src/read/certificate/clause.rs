@@ -21,7 +21,6 @@ pub fn new_table(shape: &Shape, head: &Head, value: &Expr) -> Result<Table> {
             Some("`nodes {...}`; `graph markov(k)` has its own edges")
         }
         TableName::Source if shape.source.is_none() => Some("`source markov(m)` or `modes {...}`"),
-        TableName::NextMode if shape.modes().is_none() => Some("`modes {...}`"),
         TableName::Encoder if shape.graph.is_none() => Some("`graph markov(k)` or `nodes {...}`"),
         TableName::Test if shape.graph.is_none() && has_conditions(shape, head, value) => {
             Some("`graph markov(k)` or `nodes {...}`, to say what its conditions are")

@@ -114,6 +114,9 @@ impl Outline {
             return Err(Stop::invalid(span, format!("`find h` needs a finite program, and this is `dp {}`", shape.dp))
                 .help("write `dp window(m)`, `dp feedback(d)` or `dp hidden(m)`"));
         }
+        if let Some(span) = self.first("next_mode").filter(|_| !self.has("modes")) {
+            return Err(Stop::invalid(span, "`next_mode` needs `modes {...}`"));
+        }
         if shape.dp == Dp::Posterior {
             self.exclusive("dp", "test", "`dp posterior` takes no test distribution")?;
             for graph in ["graph", "nodes"].into_iter().filter(|_| !self.has_encoder()) {
@@ -164,7 +167,7 @@ impl Outline {
             (upper, "rho", "rho = ...".into()),
             (upper && !self.has("find"), "h", format!("h({h}) = ...")),
             (self.has("modes"), "next_mode", "next_mode(m, x) = ...".into()),
-            (lower, "source", "source(x | x1, ...) = ...".into()),
+            (lower, "source", format!("source(x | {}) = ...", if self.has("modes") { "m" } else { "x1, ..." })),
             (lower, "depth", "depth 10".into()),
             (self.has_encoder(), "encoder", "encoder(x | q, ...) = ...".into()),
             (self.has("depth") && !self.has_encoder() && !lower, ORDER_OF_SOURCE, "source markov(1)".into()),

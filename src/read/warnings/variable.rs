@@ -12,6 +12,7 @@ pub enum Role {
     State,
     NextState,
     Node,
+    Mode,
     /// An output that is part of a Markov node.
     PastOutput,
 }
@@ -35,7 +36,8 @@ impl Role {
         let is_last = axis + 1 == table.axes.arity();
         match (table.axes.0[axis].name, table.name) {
             (AlphabetName::Inputs, _) => Role::Input,
-            (AlphabetName::Nodes | AlphabetName::Modes, _) => Role::Node,
+            (AlphabetName::Nodes, _) => Role::Node,
+            (AlphabetName::Modes, _) => Role::Mode,
             (AlphabetName::States, TableName::Transition) if is_last => Role::NextState,
             (AlphabetName::States, _) => Role::State,
             (AlphabetName::Outputs, TableName::H | TableName::Policy) => Role::PastOutput,
@@ -47,7 +49,12 @@ impl Role {
     /// Whether a place of this role goes well with a name that usually has the `other`.
     pub fn takes(self, other: Role) -> bool {
         self == other
-            || matches!((self, other), (Role::PastOutput, Role::Output | Role::Node) | (Role::NextState, Role::State))
+            || matches!(
+                (self, other),
+                (Role::PastOutput, Role::Output | Role::Node)
+                    | (Role::NextState, Role::State)
+                    | (Role::Mode, Role::Node | Role::State)
+            )
     }
 
     pub fn noun(self) -> &'static str {
@@ -57,6 +64,7 @@ impl Role {
             Role::State => "state",
             Role::NextState => "next state",
             Role::Node | Role::PastOutput => "node",
+            Role::Mode => "mode",
         }
     }
 }

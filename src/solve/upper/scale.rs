@@ -9,6 +9,7 @@ use crate::budget::Clock;
 use crate::limits::TABLE_ENTRIES;
 use crate::read::syntax::tree::Dp;
 use crate::solve::draft::Graph;
+use crate::solve::earlier::SCALED;
 use crate::solve::program::Program;
 use crate::solve::test::{self, Fit, Limits};
 use crate::solve::tree::Tree;
@@ -125,7 +126,7 @@ impl<'a> Upper<'a> {
         // Rounding moves h by up to half a unit at a state, and as much at the next.
         let rho = self.rho_above(fit.rho + 10f64.powi(-places - 1), &h, places);
         let note = format!(
-            "# The time allowed for `dp {}` on {} nodes. This is that solution, and more time may give a better one.\n",
+            "{SCALED} `dp {}` on {} nodes. This is that solution, and more time may give a better one.\n",
             layout.finite, program.nodes
         );
         let h = write::table("h", h.iter().map(|value| write::rounded(*value, places + 1).1));

@@ -28,7 +28,11 @@ impl FiniteChecks<'_> {
         let Some(shortfall) = shortfall else {
             return Ok(Stop::unknown("value iteration finds no h, and does not show that there is none")
                 .at(span)
-                .help("raise rho a little, or give `h`"));
+                .help(if enclosures.is_empty() {
+                    "leave out `--exact`, to learn whether rho is too low"
+                } else {
+                    "raise rho, or give `h`"
+                }));
         };
         let needed = context.rho()?.sub(&Real::from(shortfall))?;
         let Quantity::Finite { lower, .. } = Quantity::new(&needed, context.case)? else {
