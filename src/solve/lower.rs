@@ -162,7 +162,13 @@ fn best_markov(
     let fixed = draft.source_order.map(|order| order.min(longest));
     let (mut logits, mut threshold, mut idle) = (vec![0.0; kernel.inputs], 1e-6, 0);
     let mut best = None::<(f64, Source)>;
-    for order in 0..=fixed.unwrap_or(longest) {
+    // A search of one order goes on from the rows that it has found before.
+    let earlier = fixed.zip(draft.earlier.source(kernel.inputs));
+    let earlier = earlier.filter(|(order, (_, rows))| rows.len() == kernel.inputs.pow(*order as u32 + 1));
+    if let Some((_, (_, rows))) = &earlier {
+        logits = rows.iter().map(|share| share.ln()).collect();
+    }
+    for order in earlier.map_or(0, |(order, _)| order)..=fixed.unwrap_or(longest) {
         let (sends, start) = (permitted(kernel, order), Instant::now());
         let inherited = |(entry, sends): (usize, &bool)| match logits[entry % logits.len()] {
             _ if !sends => f64::NEG_INFINITY,

@@ -158,7 +158,8 @@ pub fn on_given(draft: &Draft, session: &Session, next: &[usize], depth: usize, 
         permitted: (0..kernel.states.min(MOST_LETTERS)).filter_map(from).max_by_key(most)?,
     };
     let mut search = Search { draft, session, depth, threshold: 1e-6 };
-    let frequencies = search.climb(&modes, &vec![1.0; next.len()], 10 * ITERATIONS, clock)?;
+    let earlier = draft.earlier.source(inputs).map(|(_, rows)| rows).filter(|rows| rows.len() == next.len());
+    let frequencies = search.climb(&modes, &earlier.unwrap_or(vec![1.0; next.len()]), 10 * ITERATIONS, clock)?;
     Some(Source { rows: modes.rows(&frequencies, inputs), memory: Remembers::Modes(modes.next) })
 }
 

@@ -18,6 +18,8 @@ const FIRST_FLOOR: f64 = 4.0;
 /// The policy swings if its reward falls by this much, so many iterations after the start or the last swing.
 const SWING: f64 = 1e-4;
 const SETTLED: usize = 20;
+/// So many iterations without a better rho call for a new start.
+const STALLED: usize = 500;
 /// From this length on, each choice has a rate of its own.
 const LONG: usize = 4;
 /// A small program gets some iterations whatever the time, up to so many pairs in all.
@@ -162,6 +164,13 @@ pub fn fit_from(program: &Program, start: Start, limits: Limits, clock: &Clock, 
             }
         }
         report(best.rho);
+        // A policy that has all but closed a cycle of states stays in it. It starts again from near where it is.
+        if program.length >= LONG && iteration > calm.max(improved) + STALLED {
+            let start = Start { flow: tracker.flow.clone(), h: best.h.clone() };
+            (policy, calm) = (start.policy(program, &loops), iteration + STALLED);
+            tracker.take_longer();
+            highest = f64::NEG_INFINITY;
+        }
         if is_last || (best.rho - value).abs() < limits.tolerance || iteration > 2 * improved + 3000 {
             break;
         }

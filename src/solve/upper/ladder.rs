@@ -1,5 +1,6 @@
-//! From a channel alone: small graphs under a delay, and ever longer windows on graphs of contexts. The best is kept.
+//! From a channel alone: small graphs and their products under a delay, and ever longer windows on graphs of contexts. The best is kept.
 
+use std::collections::HashMap;
 use std::time::{Duration, Instant};
 
 use super::{Layout, MARGIN, TRIAL, Upper};
@@ -12,7 +13,9 @@ use crate::solve::test::{Fit, Limits, Start, THOROUGH, fit_from, value};
 use crate::solve::{Found, write};
 
 /// The most time for the small graphs, and their nodes.
-const SMALL_GRAPHS: (Duration, usize) = (Duration::from_secs(2), 4);
+const SMALL_GRAPHS: (Duration, usize) = (Duration::from_secs(10), 4);
+/// The best of them is joined with the last outputs, up to so many pairs in its program.
+const PRODUCT_PAIRS: usize = 1 << 17;
 /// The verifier finds h for so many pairs in some seconds.
 const MOST_PAIRS: usize = 1 << 21;
 /// Up to so many entries the graph is Markov, and h is written out.
@@ -33,17 +36,33 @@ struct Rung<'a> {
     value: f64,
 }
 
+/// The graph whose node is one of this, with the last `length` outputs. It has only the nodes that a walk comes to.
+fn product(edges: &[usize], outputs: usize, length: u32) -> Graph {
+    let (mut pairs, mut numbers, mut next) = (vec![(0, 0)], HashMap::from([((0, 0), 0)]), Vec::new());
+    while let Some(&(node, word)) = pairs.get(next.len() / outputs) {
+        let output = next.len() % outputs;
+        let pair = (edges[node * outputs + output], (word * outputs + output) % outputs.saturating_pow(length));
+        next.push(*numbers.entry(pair).or_insert_with(|| (pairs.len(), pairs.push(pair)).0));
+    }
+    Graph::Listed(next)
+}
+
 impl<'a> Upper<'a> {
     pub(super) fn of_a_channel(&self, clock: &Clock) -> Found<(Layout<'a>, Fit)> {
-        let short = clock.share(0.1f64.min(SMALL_GRAPHS.0.div_duration_f64(clock.left())));
+        let short = clock.share(0.25f64.min(SMALL_GRAPHS.0.div_duration_f64(clock.left())));
         let small = (self.draft.given.kernel.states > 1).then(|| self.on_a_small_graph(&short).ok()).flatten();
         let window = self.windows(clock)?;
         Ok(small.filter(|(_, fit)| fit.rho < window.1.rho - MARGIN).unwrap_or(window))
     }
 
     fn on_a_small_graph(&self, clock: &Clock) -> Found<(Layout<'a>, Fit)> {
-        let first = self.best_graph(SMALL_GRAPHS.1, None, &clock.share(0.6))?;
-        let later = self.climb(&self.delays(&first.0.graph), clock)?;
+        let first = self.best_graph(SMALL_GRAPHS.1, None, &clock.share(0.25))?;
+        let (kernel, Graph::Listed(edges)) = (&self.draft.given.kernel, &first.0.graph) else { return Ok(first) };
+        let is_small = |(graph, dp): &(Graph, Dp)| Program::entries(kernel, graph, *dp) <= PRODUCT_PAIRS;
+        let rungs =
+            (0..12).map(|it| (product(edges, kernel.outputs, it), Dp::Feedback(it as usize + 1))).take_while(is_small);
+        let Some(rungs) = Some(Vec::from_iter(rungs)).filter(|rungs| !rungs.is_empty()) else { return Ok(first) };
+        let later = self.climb(&rungs, clock)?;
         Ok(if later.1.rho < first.1.rho { later } else { first })
     }
 
