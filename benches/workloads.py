@@ -1,17 +1,16 @@
 #!/usr/bin/env python3
-"""Write a valid trapdoor certificate of a chosen size to standard output. Needs numpy and scipy.
+"""Write a valid certificate of a chosen size to standard output. Needs numpy and scipy.
 
-workloads.py table K      a window certificate of order K: 2^(K+2) inequalities, half of them nearly tight
-workloads.py tight K      the paper's solution, written out for a window of K: one residual of each state is 0
-workloads.py pieces K N   a belief certificate on markov(K) whose h is a maximum of 2^N linear pieces
+workloads.py table K      the trapdoor, with a window of K: 2^(K+2) inequalities, half of them nearly tight
+workloads.py tight K      a table as large for the POST channel, with few distinct values and every residual exactly 0
+workloads.py pieces K N   the trapdoor on markov(K), with an h that is a maximum of 2^N linear pieces
 
-The other tests are random, so the bounds are poor; the work of checking them is real.
+The trapdoor's tests are random, so the bounds are poor; the work of checking them is real.
 """
 
 import itertools
 import sys
 from collections.abc import Callable
-from fractions import Fraction
 
 import numpy as np
 from scipy.optimize import linprog
@@ -59,13 +58,9 @@ def table(k: int) -> str:
 
 
 def tight(k: int) -> str:
-    h = np.array([0, 0.5, 0.5, 0])
-    for _ in range(k - 1):  # with one input more, a state is worth the mean of h once its oldest input is sent
-        low, high = h.reshape(2, -1)
-        h = np.concatenate([low, (low + high) / 2, (low + high) / 2, high])
-    rows = ", ".join(["[2/3, 1/3], [1/3, 2/3]"] * 2 ** (k - 1))
-    values = ",\n".join("  " + ", ".join(str(Fraction(v)) for v in row) for row in h.reshape(-1, 4))
-    return f"use trapdoor\ngraph markov({k})\ntest = [{rows}]\nrho = log2(3/2)\ndp window({k})\nh = [\n{values}]\n"
+    rows = ",\n".join(["  [0.8000000000, 0.2000000000],\n  [0.2000000000, 0.8000000000]"] * 2 ** (k - 1))
+    values = ",\n".join(["  " + ", ".join(["0.12345678901234"] * 4)] * 2 ** (k - 1))
+    return f"use post(1/2)\ngraph markov({k})\ntest = [\n{rows}]\nrho = log2(5/4)\ndp window({k})\nh = [\n{values}]\n"
 
 
 def pieces(k: int, n: int) -> str:

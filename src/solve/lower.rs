@@ -145,8 +145,13 @@ fn candidates(draft: &Draft, session: &Session, depth: usize) -> Vec<Source> {
             }
         },
     };
+    let mut found: Vec<Source> = found.into_iter().flatten().collect();
+    if let Some(first) = found.iter().position(|it| matches!(it.memory, Remembers::Modes(_))) {
+        let polished = modes::polished(draft, session, &found[first], depth, &session.clock.share(0.05));
+        found.splice(first..first, polished);
+    }
     let rounded = |it: Source| Source { rows: write::rounded_rows(&it.rows, draft.given.inputs.len(), PLACES), ..it };
-    found.into_iter().flatten().map(rounded).collect()
+    found.into_iter().map(rounded).collect()
 }
 
 /// Each order starts from the one before. It says too whether higher orders have stopped gaining.
@@ -185,6 +190,7 @@ fn best_markov(
             depth,
             threshold: &mut threshold,
             leaves: (12 * chain.classes[0].size).clamp(500, 20_000),
+            given_start: false,
         };
         let report =
             |rate| (session.progress)(Side::Lower, format!("at least about {rate:.6}, with a source of order {order}"));

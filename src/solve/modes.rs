@@ -43,6 +43,7 @@ struct Search<'a> {
     session: &'a Session<'a>,
     depth: usize,
     threshold: f64,
+    given_start: bool,
 }
 
 impl Search<'_> {
@@ -62,6 +63,7 @@ impl Search<'_> {
             depth: self.depth,
             threshold: &mut self.threshold,
             leaves: (16 * size).clamp(2000, 60_000),
+            given_start: self.given_start,
         };
         climber.climb(&mut source, iterations, clock, report)?;
         let (rate, mut frequencies) = (rate(&chain, &source.probabilities(), self.depth)?, vec![0.0; weights.len()]);
@@ -157,10 +159,20 @@ pub fn on_given(draft: &Draft, session: &Session, next: &[usize], depth: usize, 
         next: next.to_vec(),
         permitted: (0..kernel.states.min(MOST_LETTERS)).filter_map(from).max_by_key(most)?,
     };
-    let mut search = Search { draft, session, depth, threshold: 1e-6 };
+    let mut search = Search { draft, session, depth, threshold: 1e-6, given_start: false };
     let earlier = draft.earlier.source(inputs).map(|(_, rows)| rows).filter(|rows| rows.len() == next.len());
     let frequencies = search.climb(&modes, &earlier.unwrap_or(vec![1.0; next.len()]), 10 * ITERATIONS, clock)?;
     Some(Source { rows: modes.rows(&frequencies, inputs), memory: Remembers::Modes(modes.next) })
+}
+
+/// A few modes, climbed on the very bound that is proved. That matters where `depth` outputs do not show the mode.
+pub fn polished(draft: &Draft, session: &Session, source: &Source, depth: usize, clock: &Clock) -> Option<Source> {
+    let (Remembers::Modes(next), inputs) = (&source.memory, draft.given.kernel.inputs) else { return None };
+    let modes = Modes { next: next.clone(), permitted: source.rows.iter().map(|share| *share > 0.0).collect() };
+    let mut search = Search { draft, session, depth, threshold: 1e-6, given_start: true };
+    let climbed =
+        (next.len() <= SMALL * inputs).then(|| search.climb(&modes, &source.rows, 2 * ITERATIONS, clock))??;
+    Some(Source { rows: modes.rows(&climbed, inputs), memory: Remembers::Modes(modes.next) })
 }
 
 /// Each round splits every mode, climbs, and keeps the splits that matter. A source of an earlier search takes the
@@ -169,7 +181,7 @@ pub fn grown(draft: &Draft, session: &Session, depth: usize, clock: &Clock) -> O
     let (kernel, inputs) = (&draft.given.kernel, draft.given.kernel.inputs);
     let letters =
         Some(if kernel.is_constrained { kernel.states * inputs } else { inputs }).filter(|it| *it <= MOST_LETTERS)?;
-    let mut search = Search { draft, session, depth, threshold: 1e-6 };
+    let mut search = Search { draft, session, depth, threshold: 1e-6, given_start: false };
     let (mut contexts, mut frequencies, mut most) = (Contexts::empty(letters), vec![1.0; inputs], 8.0 * letters as f64);
     let (mut teacher, mut rates) = (draft.earlier.source(inputs), Vec::<f64>::new());
     let mut small = None;

@@ -119,6 +119,8 @@ pub struct Climber<'a> {
     /// It is moved so that the trees keep to about so many leaves.
     pub threshold: &'a mut f64,
     pub leaves: usize,
+    /// Without the start, the entropy is too high; but on a small tree it is mostly the nearer of the two.
+    pub given_start: bool,
 }
 
 impl Climber<'_> {
@@ -128,8 +130,7 @@ impl Climber<'_> {
         for iteration in (0..iterations).take_while(|_| !clock.has_run_out()) {
             let shares = source.probabilities();
             let mut rate = rate(self.chain, &shares, self.depth)?;
-            // Without the start, the entropy is too high; but on a small tree it is much the nearer of the two.
-            rate.outputs.given_start = false;
+            rate.outputs.given_start = self.given_start;
             let [gain, loss] = [&rate.outputs, &rate.noise]
                 .map(|contexts| Tree { contexts, threshold: *self.threshold, entries: shares.len() }.slope());
             let crowding = (gain.leaves + loss.leaves) as f64 / self.leaves as f64;

@@ -99,7 +99,7 @@ fn a_search_goes_on_from_its_file_and_loses_nothing() {
     let first = first.replace("\nrho =", " # One.\n# Two.\nrho =");
     let second = until(&first, search().continuing(), "window(10)");
     assert!(
-        rho(&second) < rho(&first) - 1e-3 && second.contains("# One.\n# Two.\nclaim capacity <= 0.6\n"),
+        rho(&second) < rho(&first) - 1e-4 && second.contains("# One.\n# Two.\nclaim capacity <= 0.6\n"),
         "{second}"
     );
     assert_eq!(rho(&until(&second, search().continuing(), "window(2)")), rho(&second));

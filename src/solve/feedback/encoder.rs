@@ -83,7 +83,7 @@ impl<'a> Setting<'a> {
         let mut ascent = Ascent::new(chain.inputs, start.rows.iter().map(|share| share.ln()).collect());
         let leaves = (12 * chain.classes[0].size).clamp(2000, 20_000);
         let report = |rate| (session.progress)(Side::Lower, format!("at least about {rate:.6}, with an encoder"));
-        Climber { chain: &chain, depth: self.depth(), threshold: &mut 1e-6, leaves }.climb(
+        Climber { chain: &chain, depth: self.depth(), threshold: &mut 1e-6, leaves, given_start: false }.climb(
             &mut ascent,
             ITERATIONS,
             clock,
