@@ -330,6 +330,9 @@ impl Number {
     }
 
     pub fn to_integer(&self, budget: &Budget) -> Result<Option<Integer>> {
+        if let Number::Rational(value) = self {
+            return Ok(value.is_integer().then(|| value.numer().clone()));
+        }
         let floor = self.floor(budget)?;
         Ok(self.compare(&Number::Rational(floor.clone().into()), budget)?.is_eq().then_some(floor))
     }

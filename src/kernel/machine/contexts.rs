@@ -166,7 +166,12 @@ impl Contexts {
     /// A positive guess at each letter's probability, up to a factor.
     #[inline(always)]
     fn guesses(&self, group: &[f64]) -> Vec<f64> {
-        group.chunks(self.size).map(|column| 1e-200 + dot(column, &self.weights)).collect()
+        // A plain loop stays inside the caller's wide instructions.
+        let mut guesses = Vec::with_capacity(self.outputs);
+        for column in group.chunks(self.size) {
+            guesses.push(1e-200 + dot(column, &self.weights));
+        }
+        guesses
     }
 
     /// At least what the start tells of the last letter, so no longer context can gain more.

@@ -20,6 +20,10 @@ type Level<'a> = fn(&mut Parser<'a>) -> Result<Expr>;
 
 impl<'a> Parser<'a> {
     pub fn expression(&mut self) -> Result<Expr> {
+        // Most items of a list are a number alone, for which no level has anything to do.
+        if matches!(self.peek(), Token::Number(_)) && matches!(self.look(1).0, Token::Symbol("," | "]")) {
+            return self.nested(Self::primary);
+        }
         self.nested(|parser| parser.connective("or", Self::conjunction, ExprKind::Or))
     }
 

@@ -22,6 +22,9 @@ const DIGITS: i64 = NUMBER_BITS as i64 * 301 / 1000;
 impl Literal {
     /// From a token of the form `12.5e-3`.
     pub fn read(text: &str) -> Result<Literal> {
+        if let [digit @ b'0'..=b'9'] = text.as_bytes() {
+            return Ok(Literal::Word(i64::from(digit - b'0').into()));
+        }
         let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
         let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
         let exponent: i32 = exponent.replace('−', "-").parse().map_err(|_| too_many_bits())?;

@@ -40,8 +40,9 @@ pub fn threshold_for(goal: f64, [(wider, before), (last, latest)]: [(f64, Estima
     let eighths = (-8.0 * (1.0 - (goal - latest.lower) / loss).log2() / power).ceil();
     let eighths = match eighths {
         _ if latest.work < CHEAP => 16.0,
-        0.0..=64.0 => eighths.max(2.0),
-        64.0..=f64::MAX => (eighths - 48.0).min(32.0),
+        // A near miss doubles the work. So the last step is short enough to foresee, and goes a little further.
+        0.0..=44.0 => eighths.max(1.0) + 1.0,
+        44.0..=f64::MAX => (eighths - 36.0).min(40.0),
         _ => 24.0,
     } as usize;
     last * [1.0, 0.917, 0.841, 0.771, 0.707, 0.648, 0.595, 0.545][eighths % 8] * 0.5f64.powi(eighths as i32 / 8)
