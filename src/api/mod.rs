@@ -26,8 +26,14 @@ use crate::limits;
 use crate::report::html::Exhibit;
 
 pub(crate) fn read_all(file: impl Read) -> Result<Vec<u8>, String> {
-    let mut bytes = Vec::new();
-    let read = file.take(limits::FILE_BYTES as u64 + 1).read_to_end(&mut bytes);
+    // The room for a long file is taken in one step, since to grow is to copy. What is never filled costs nothing.
+    const SHORT: usize = 1 << 21;
+    let (mut bytes, mut file) = (Vec::new(), file.take(limits::FILE_BYTES as u64 + 1));
+    let mut read = file.by_ref().take(SHORT as u64).read_to_end(&mut bytes);
+    if matches!(read, Ok(SHORT)) {
+        drop(bytes.try_reserve(16 * SHORT));
+        read = file.read_to_end(&mut bytes);
+    }
     read.map(|_| bytes).map_err(|error| format!("cannot read the file: {error}"))
 }
 

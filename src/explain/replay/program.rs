@@ -185,6 +185,8 @@ impl Replay<'_> {
                 events.push(Event { probability: mass.times(&event.probability)?, ..*event });
             }
         }
+        // An event costs about as much as this many terms of a formula.
+        self.budget.spend(12 * events.len())?;
         if inputs.len() == 1 {
             return self.divergence(&events, node);
         }

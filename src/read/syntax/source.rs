@@ -51,6 +51,8 @@ impl Source {
     pub fn add(&mut self, origin: &str, text: &str) -> Span {
         let start = self.text.len();
         let text = text.strip_prefix('\u{feff}').unwrap_or(text);
+        // With room for the short texts that follow a long one, which would otherwise be copied again.
+        self.text.reserve(text.len() + text.len() / 64);
         if text.contains('\r') {
             self.text += &with_line_feeds(text);
         } else {
