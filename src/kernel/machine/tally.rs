@@ -69,7 +69,14 @@ impl Tally {
 type Way = (usize, usize, u32);
 
 /// By pair of a node or window and an input: the numbers of the rewards.
-fn rewards(program: &FiniteProgram, dp: Dp, ways: &[Vec<Way>], tally: &mut Tally, case: &Case) -> Result<Vec<u32>> {
+fn rewards(
+    program: &FiniteProgram,
+    dp: Dp,
+    ways: &[Vec<Way>],
+    most_rows: usize,
+    tally: &mut Tally,
+    case: &Case,
+) -> Result<Vec<u32>> {
     let (model, graph, channel) = (program.model, &program.model.graph, program.model.seen());
     let (mut known, mut rows, mut values) = (FxHashMap::<Vec<u32>, u32>::default(), Vec::new(), Vec::new());
     let (mut row, zero) = (Vec::new(), tally.number(Some(Real::default()))?);
@@ -79,6 +86,7 @@ fn rewards(program: &FiniteProgram, dp: Dp, ways: &[Vec<Way>], tally: &mut Tally
             row.push(tally.entry(&graph.test, edge)?);
         }
         if !known.contains_key(&row) {
+            (known.len() < most_rows).then_some(()).ok_or_else(|| Stop::unknown("the test has many rows"))?;
             known.insert(row.clone(), within_limit(&known)?);
             for own in 0..ways.len() {
                 values.push(tally.number(model.reward(node, own / channel.inputs, own % channel.inputs, case)?)?);
@@ -109,18 +117,19 @@ fn rewards(program: &FiniteProgram, dp: Dp, ways: &[Vec<Way>], tally: &mut Tally
     Ok(values)
 }
 
-/// By pair: the sign of each residual whose enclosure leaves it open. Stops with `Unknown` if values are many.
+/// By pair: the sign of each residual whose enclosure leaves it open. Stops with `Unknown` if values are many,
+/// or the test has more than `most_rows` distinct rows.
 pub fn exact_signs(
     program: &FiniteProgram,
     dp: Dp,
     rho: &Real,
     h: &Numbers,
     enclosures: &[Residual],
+    most_rows: usize,
     case: &Case,
 ) -> Result<Vec<Option<Ordering>>> {
     let (tally, channel, edges) = (&mut Tally::default(), program.model.seen(), program.model.graph.edges());
     let (inputs, states, is_window) = (channel.inputs, channel.states, matches!(dp, Dp::Window(_)));
-    let h: Vec<u32> = (0..h.size()).map(|state| tally.entry(h, state)).collect::<Result<_>>()?;
     let mut ways = vec![Vec::new(); states * inputs];
     for (own, ways) in ways.iter_mut().enumerate() {
         for emission in channel.law(own % inputs, own / inputs) {
@@ -129,7 +138,8 @@ pub fn exact_signs(
             }
         }
     }
-    let (rewards, words) = (rewards(program, dp, &ways, tally, case)?, h.len() / program.domain.len());
+    let (rewards, words) = (rewards(program, dp, &ways, most_rows, tally, case)?, h.size() / program.domain.len());
+    let h: Vec<u32> = (0..h.size()).map(|state| tally.entry(h, state)).collect::<Result<_>>()?;
     let (mut signs, mut known) = (vec![None; enclosures.len()], FxHashMap::<[u32; 2], Ordering>::default());
     for pair in (0..enclosures.len()).filter(|pair| enclosures[*pair].is_open()) {
         let (run, word) = (pair / words, pair % words);

@@ -19,6 +19,7 @@ use crate::stop::{Result, Stop};
 const SHORTFALLS: usize = 16;
 /// Fewer open residuals than this are quickest to compute one by one.
 const FEW: usize = 64;
+const FEW_ROWS: usize = 8;
 
 /// What `bound` has found out that `attained` needs again. A pair is numbered by its state, then its action.
 #[derive(Default)]
@@ -88,12 +89,20 @@ impl Finite<'_> {
                 Err(Stop::Unknown(_)) => return Ok(Vec::new()),
                 other => other?,
             };
-            let is_tight = all.iter().filter(|residual| residual.is_open()).nth(FEW - 1).is_some();
-            if is_tight && !all.iter().any(|residual| residual.is_negative()) {
-                match (attempt(exact_signs(&self.program, certificate.shape.dp, rho, h, &all, case))?, &model.funnel) {
-                    (Some(signs), _) => _ = self.signed.tallied.set(signs),
-                    (None, Some(funnel)) => refine(&mut all, model, funnel, rho, h, case)?,
-                    (None, None) => {}
+            let is_tight = |all: &[Residual]| {
+                all.iter().filter(|it| it.is_open()).nth(FEW - 1).is_some() && !all.iter().any(|it| it.is_negative())
+            };
+            let tallies = |all: &[Residual], rows| -> Result<bool> {
+                let signs = attempt(exact_signs(&self.program, certificate.shape.dp, rho, h, all, rows, case))?;
+                Ok(signs.is_some_and(|signs| self.signed.tallied.set(signs).is_ok()))
+            };
+            // A test with many rows is mostly rounded, and then its residuals are only near 0.
+            if is_tight(&all) && !tallies(&all, FEW_ROWS)? {
+                if let Some(funnel) = &model.funnel {
+                    refine(&mut all, model, funnel, rho, h, case)?;
+                }
+                if is_tight(&all) {
+                    tallies(&all, usize::MAX)?;
                 }
             }
             Ok(all)

@@ -69,7 +69,8 @@ impl Strategy {
         let point = |point: Result<Option<Sample>>| Ok(point?.map(found));
         let is_inside = self.depth.get() > 0;
         let combiner = || Combiner::new(region, &self.binomials, case);
-        let stages: [Stage; 16] = [
+        let is_a_line = !is_inside && region.bounds().len() == 1;
+        let stages: [Stage; 17] = [
             &|boxes| boxes.run(1),
             &|_| empty(combiner().facts()),
             &|_| point(guesser.anywhere()),
@@ -79,6 +80,8 @@ impl Strategy {
             &|boxes| boxes.by_valley(),
             &|boxes| boxes.run(FIRST_BOXES),
             &|_| empty(combiner().products()),
+            // On a line boxes are cheap, and they settle a tie of low order too.
+            &|boxes| boxes.run(if is_a_line { MORE_BOXES.min(self.boxes) } else { 0 }),
             &|_| ties.settle_if(ties.are_in_sight()?),
             &|boxes| boxes.run(if ties.are_hopeless_for_boxes() { 0 } else { MORE_BOXES.min(self.boxes) }),
             &|boxes| ties.settle_if(boxes.are_closing_in() || is_inside),
