@@ -110,6 +110,21 @@ fn a_table_that_is_tight_everywhere_is_settled_by_its_few_values() {
     }
 }
 
+/// The rows differ only in outputs that never occur, so every residual is 0.
+#[test]
+fn a_tight_table_may_have_a_test_with_many_rows() {
+    let text = |change: &str| {
+        format!(
+            "inputs {{0, 1}}\noutputs {{0..3}}\nstates {{0, 1}}\nchannel(y | x, _) = [y < 2]*(1/5 + 3*[x == y]/5)\n\
+             next_state(x, _, _) = x\ngraph markov(2)\ntest(. | a, b) = [1/4, 1/4, (4*a + b + 1)/64, (31 - 4*a - b)/64]\n\
+             dp window(6)\nrho = 2 - H2(1/5)\nh(0, 1, 0, 1, 0, 1, 0) = {change}\nh(_, _, _, _, _, _, _) = 0"
+        )
+    };
+    run(text("0")).passes();
+    run(text("1e-70")).fails("bound", "negative");
+    run(text("-1e-70")).fails("bound", "negative");
+}
+
 /// The reward has over two thousand logarithms, so the second evaluator alone computes it.
 #[test]
 fn a_long_reward_is_shown_by_its_decimals() {

@@ -100,7 +100,7 @@ fn check_enclosures(text: &str) -> usize {
     let unknown =
         |it: &Residual| if it.lower == f64::INFINITY { *it } else { Residual { lower: f64::NAN, upper: f64::NAN } };
     let open: Vec<Residual> = coarse.iter().map(unknown).collect();
-    let signs = exact_signs(&program, certificate.shape.dp, &rho, &h, &open, case);
+    let signs = exact_signs(&program, certificate.shape.dp, &rho, &h, &open, usize::MAX, case);
     assert!(signs.is_ok() || !model.channel.is_unifilar(), "{text}");
     let inputs = model.channel.inputs;
     for (pair, enclosures) in coarse.iter().zip(&fine).enumerate() {
