@@ -3,7 +3,6 @@
 use super::{Evaluator, Frame, Value, as_number};
 use crate::number::Real;
 use crate::read::certificate::{Alphabet, Node, Term};
-use crate::read::syntax::Literal;
 use crate::read::syntax::tree::{Label, Relation};
 use crate::stop::{Result, Stop};
 
@@ -66,9 +65,8 @@ impl Evaluator<'_> {
 
     /// Which label of the alphabet the term gives.
     pub fn position(&self, term: &Term, alphabet: &Alphabet, frame: Frame) -> Result<usize> {
-        if let Node::Number(Literal::Word(word)) = &term.node
-            && word.is_integer()
-            && let Some(position) = alphabet.position(&Label::Integer(word.to_integer()))
+        if let Node::Label(label) = &term.node
+            && let Some(position) = alphabet.position(label)
         {
             return Ok(position);
         }

@@ -113,7 +113,9 @@ fn text(input: &str) -> IResult<&str, Token<'_>> {
 
 fn punctuation(input: &str) -> IResult<&str, Token<'_>> {
     let mut spellings = PASTED.into_iter().chain(PUNCTUATION.map(|symbol| (symbol, symbol)));
-    let (spelling, symbol) = spellings.find(|(spelling, _)| input.starts_with(spelling)).unwrap_or(("\n", "\n"));
+    // Most are told apart by a byte.
+    let fits = |spelling: &str| input.as_bytes().first() == spelling.as_bytes().first() && input.starts_with(spelling);
+    let (spelling, symbol) = spellings.find(|(spelling, _)| fits(spelling)).unwrap_or(("\n", "\n"));
     tag(spelling).map(|_| if symbol == "\n" { Token::Newline } else { Token::Symbol(symbol) }).parse(input)
 }
 
