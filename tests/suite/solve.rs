@@ -253,7 +253,7 @@ fn a_claim_at_another_value_is_set_aside_with_a_warning() {
     assert!(report.to_text(false).contains("draft:6:11"), "{}", report.to_text(false));
 }
 
-/// The published crate has no records. They take minutes to verify, so only the short upper bounds are verified here.
+/// The published crate has no records. The last digits of a lower bound are slow, so those are verified to 1e-3.
 #[test]
 fn each_record_claims_what_the_manual_says() {
     let page = std::fs::read_to_string(root().join("docs/bounds.md")).unwrap();
@@ -264,9 +264,7 @@ fn each_record_claims_what_the_manual_says() {
         let claims: Vec<&str> = text.lines().filter_map(|line| line.strip_prefix("claim capacity ")).collect();
         assert!(text.len() <= 2_000_000 && !claims.is_empty(), "{name}");
         assert!(claims.iter().all(|claim| row.contains(&format!("[{}]", &claim[3..]))), "{row}");
-        if text.len() < 300_000 {
-            run(text.replace("claim capacity >= ", "claim capacity >= -1e-3 + ")).passes();
-        }
+        run(text.replace("claim capacity >= ", "claim capacity >= -1e-3 + ")).passes();
     }
 }
 
